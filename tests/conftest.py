@@ -1,9 +1,14 @@
 import os
 import shutil
+import signal
+import sys
+from dataclasses import dataclass
 from pathlib import Path
 
 import pytest
 from hypothesis import HealthCheck, settings
+
+from crossbuck.cli import main
 
 settings.register_profile(
     "seeded",
@@ -34,3 +39,32 @@ def shared_data():
 def need():
     """`need("iverilog")` gives the path of an optional program."""
     return lambda program: shutil.which(program) or _unavailable(f"{program} is not installed")
+
+
+@dataclass
+class Ran:
+    status: int
+    out: str
+    err: str
+
+
+@pytest.fixture
+def folder(tmp_path, monkeypatch):
+    """An empty working folder."""
+    monkeypatch.chdir(tmp_path)
+    return tmp_path
+
+
+@pytest.fixture
+def cli(folder, monkeypatch, capsys):
+    """Runs the command in this process, so a traceback fails the test."""
+
+    def run(*arguments):
+        monkeypatch.setattr(sys, "argv", ["crossbuck", *map(str, arguments)])
+        with pytest.raises(SystemExit) as stopped:
+            main()
+        return Ran(stopped.value.code, *capsys.readouterr())
+
+    handler = signal.getsignal(signal.SIGTERM)
+    yield run
+    signal.signal(signal.SIGTERM, handler)
