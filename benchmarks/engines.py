@@ -6,14 +6,15 @@ from collections.abc import Callable
 from dataclasses import replace
 from pathlib import Path
 
-from crossbuck.cosim import Bus, Run, run_twin
-from crossbuck.device import Device
-from crossbuck.engines.amaranth import AmaranthModel
-from crossbuck.engines.cocotb import CocotbModel
-from crossbuck.engines.native import NativeModel, ports_header
-from crossbuck.engines.setup import Setup
-from crossbuck.engines.verilator import compile_model
-from crossbuck.scenario import SUITES, load_scenario
+from crossbuck.devices.design import Bus
+from crossbuck.devices.device import Device
+from crossbuck.devices.reference import Run, run_twin
+from crossbuck.devices.scenario import SUITES, load_scenario
+from crossbuck.simulation.engines.amaranth import AmaranthModel
+from crossbuck.simulation.engines.cocotb import CocotbModel
+from crossbuck.simulation.engines.native import NativeModel, ports_header
+from crossbuck.simulation.engines.setup import Setup
+from crossbuck.simulation.engines.verilator import compile_model
 from hdl.timebase import TICK_HZ
 
 HERE = Path(__file__).parent

@@ -8,8 +8,9 @@ import cocotb
 from cocotb.clock import Clock
 from cocotb.triggers import FallingEdge
 
-from crossbuck.cosim import Bus, run_gateware
-from crossbuck.engines.cocotb import JOB_FILE, RUN_FILE
+from crossbuck.devices.design import Bus
+from crossbuck.simulation.cosim import run_gateware
+from crossbuck.simulation.engines.cocotb import JOB_FILE, RUN_FILE
 
 
 class EveryCycleEngine:

@@ -7,11 +7,11 @@ import sys
 from random import Random
 from time import process_time
 
-from crossbuck.engines.setup import Setup
-from crossbuck.injection.batch import kernel_for, load_netlist
-from crossbuck.injection.campaign import prepare
-from crossbuck.injection.model import gate_faults
-from crossbuck.injection.saboteur import Sabotaged
+from crossbuck.jobs.faults.batch import kernel_for, load_netlist
+from crossbuck.jobs.faults.job import prepare
+from crossbuck.jobs.faults.model import gate_faults
+from crossbuck.jobs.faults.saboteur import Sabotaged
+from crossbuck.simulation.engines.setup import Setup
 
 SAMPLE = 12
 

@@ -9,8 +9,8 @@ from collections import Counter
 from collections.abc import Sequence
 
 from benchmarks.mutation.scoring import Outcome, score
-from crossbuck.errors import CrossbuckError
-from crossbuck.scenario import Scenario, load_scenario, load_suite
+from crossbuck.base.errors import CrossbuckError
+from crossbuck.devices.scenario import Scenario, load_scenario, load_suite
 
 TARGET_PERCENT = 95
 

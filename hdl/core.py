@@ -9,8 +9,7 @@ from amaranth.hdl import Fragment
 from amaranth.lib import wiring
 from amaranth.lib.wiring import In, Out
 
-from hdl.contract import Contract
-from hdl.formal import Specification
+from hdl.formal import Specification, Standard
 
 
 @dataclass(frozen=True)
@@ -50,8 +49,8 @@ class Core(wiring.Component):
         return getattr(self, name)
 
     def proofs(self) -> list[type[Specification]]:
-        """What `crossbuck prove` proves. A subclass adds its own specifications to these."""
-        return [Contract]
+        """What `crossbuck prove` proves. A core outside this package adds its own to these."""
+        return [Standard]
 
     def discard(self) -> None:
         """Finish with a core that was made only to be asked about.

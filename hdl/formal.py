@@ -160,6 +160,10 @@ class Specification:
         return self.ticks_since(~condition.bool(), limit=limit, name=name)
 
 
+class Standard(Specification):
+    """In a core's `proofs`, stands for all that `hdl.properties` has for that kind of core."""
+
+
 def _name(prefix: str, value: Value) -> str:
     return f"{prefix}_{value.name}" if isinstance(value, Signal) else prefix
 

@@ -1,9 +1,12 @@
 """Axle-counter heads: from the two elements of a wheel sensor to axles with a direction."""
 
+from collections.abc import Iterable, Mapping
+
 from amaranth import Module, Signal
 from amaranth.lib import wiring
 from amaranth.lib.wiring import In, Out
 
+from hdl.core import Core, Port
 from hdl.inputs import InputFilter
 
 # `inward` and `outward` are high for one tick an axle; `covered` while a wheel is on the head.
@@ -40,3 +43,15 @@ class Head(wiring.Component):
             self.axles.covered.eq(inputs.level.any()),
         ]
         return m
+
+
+def head_pins(names: Iterable[str]) -> dict[str, Port]:
+    """An open input reads as a wheel."""
+    return {f"{name}_{end}": Port("in", safe=1) for name in names for end in ("far", "near")}
+
+
+def add_heads(m: Module, core: Core, heads: Mapping[str, Head]) -> None:
+    """Make each head a submodule, fed from the core's `head_pins` of the same name."""
+    for name, head in heads.items():
+        m.submodules[name] = head
+        m.d.comb += [head.far.eq(core.port(f"{name}_far")), head.near.eq(core.port(f"{name}_near"))]

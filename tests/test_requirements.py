@@ -7,7 +7,8 @@ from pathlib import Path
 import pytest
 from amaranth.hdl import Fragment
 
-from crossbuck.scenario import SUITES, load_scenario
+from crossbuck.devices.scenario import SUITES, load_scenario
+from hdl.properties.catalogue import specifications
 from twin.crossing import rules as crossing
 from twin.line import rules as line
 from twin.lineside import rules as lineside
@@ -28,7 +29,7 @@ def properties(design):
     core = design.make()
     core.discard()
     names = set()
-    for kind in core.proofs():
+    for kind in specifications(core):
         specification = kind(design.make, next(iter(kind.parts(core))))
         Fragment.get(specification.m, platform=None)  # or Amaranth warns that it is unused
         names |= {name for name, claim in specification.claims.items() if claim.covers}

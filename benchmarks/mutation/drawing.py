@@ -8,13 +8,12 @@ from pathlib import Path
 from amaranth.back import rtlil
 
 import hdl
-from crossbuck import tools
-from crossbuck.cache import cached
-from crossbuck.device import Design
+from crossbuck.base import tools
+from crossbuck.base.cache import cached
+from crossbuck.devices.design import Design
+from crossbuck.simulation.engines.variants import SELECT, SELECT_BITS
 
 MODULE = "mutated"
-SELECT = "mutant"
-SELECT_BITS = 8
 # Another length gives another list, so it is the same whatever the size of the sample.
 _LIST_LENGTH = 2000
 

@@ -1,18 +1,20 @@
 """Runs mutants on the native engine, to the verdict of `verify`."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any, cast
 
-from benchmarks.mutation.drawing import MODULE, SELECT, SELECT_BITS, Mutant, combine
-from crossbuck.compare import compare
-from crossbuck.cosim import Bus, Engine, Run, run_twin, run_twin_sampled
-from crossbuck.device import Design, Device
-from crossbuck.engines.native import NativeModel
-from crossbuck.results import assess
-from crossbuck.scenario import Scenario
-from crossbuck.verilog import CORE_MODULE, bench
+from benchmarks.mutation.drawing import MODULE, Mutant, combine
+from crossbuck.devices.design import Design
+from crossbuck.devices.device import Device
+from crossbuck.devices.reference import run_twin, run_twin_sampled
+from crossbuck.devices.scenario import Scenario
+from crossbuck.fpga.verilog import CORE_MODULE
+from crossbuck.simulation.compare import compare
+from crossbuck.simulation.cosim import Engine
+from crossbuck.simulation.engines.variants import SELECT, SELECT_BITS, Choice, Variants
+from crossbuck.simulation.results import assess
 from hdl.core import Port
 from twin.simulation import Simulation
 from twin.trace import Trace
@@ -49,8 +51,8 @@ class _Lost(Exception):
 class _Watched:
     """Stands in for the device, to get at the growing trace, and for the engine, to stop it."""
 
-    def __init__(self, reference: Reference, select: int, *, stop_early: bool) -> None:
-        self._reference, self._select, self._stop_early = reference, select, stop_early
+    def __init__(self, reference: Reference, *, stop_early: bool) -> None:
+        self._reference, self._stop_early = reference, stop_early
         self._ticks = self._events = 0
 
     def __getattr__(self, name: str) -> Any:
@@ -69,7 +71,7 @@ class _Watched:
             self._ticks = self._events = 0
             if self._stop_early and self._reference.lost(self._trace):
                 raise _Lost
-        ran, outputs = await self._engine.run(inputs | self._select, min(ticks, _LOOK_TICKS))
+        ran, outputs = await self._engine.run(inputs, min(ticks, _LOOK_TICKS))
         self._ticks += ran
         self._events += 1
         return ran, outputs
@@ -80,37 +82,34 @@ class Group:
     """Mutants that share a compiled model. Each one slows it a little."""
 
     mutants: Sequence[Mutant]
-    model: NativeModel
-    pins: dict[str, Port]
+    variants: Variants
 
     @classmethod
     def compile(cls, design: Design, mutants: Sequence[Mutant]) -> "Group":
-        pins = {**design.pins, SELECT: Port("in", SELECT_BITS)}
-        core = combine(mutants, "write_verilog -noattr") + _wrapper(pins)
-        sources = {"core.v": core, "bench.v": bench(pins)}
-        return cls(mutants, NativeModel.compile(sources, pins, skip_idle=True), pins)
+        core = combine(mutants, "write_verilog -noattr") + _wrapper(design.pins)
+        return cls(mutants, Variants.compile(core, design.pins))
 
     def fails(self, reference: Reference, mutant: Mutant | None, *, early: bool = True) -> bool:
         """Whether `verify` would fail the scenario on this mutant, or with None on the core."""
-        number = self.mutants.index(mutant) + 1 if mutant else 0
-        select = number << Bus(self.pins, "in").offsets[SELECT]
-        watched = _Watched(reference, select, stop_early=early)
+        choice = Choice(self.mutants.index(mutant) + 1 if mutant else 0)
+        watched = _Watched(reference, stop_early=early)
         try:
-            run: Run = self.model.run(
-                cast(Device, watched), reference.twin.ticks, through=watched.around, pins=self.pins
+            run = self.variants.run(
+                cast(Device, watched), reference.twin.ticks, choice, watched.around
             )
         except _Lost:
             return True
         return not assess(reference.scenario, reference.twin, run).ok
 
 
-def _wrapper(pins: dict[str, Port]) -> str:
+def _wrapper(pins: Mapping[str, Port]) -> str:
     """Registers the selection, since Verilator works out what hangs on an input thrice a tick.
 
     The mutant is therefore on from the second tick of the opening reset.
     """
     ports = [f"{p.direction}put [{p.width - 1}:0] {name}" for name, p in pins.items()]
-    wires = [f".{name}({name})" for name in ["clk", "rst", *pins] if name != SELECT]
+    wires = [f".{name}({name})" for name in ["clk", "rst", *pins]]
+    ports.append(f"input [{SELECT_BITS - 1}:0] {SELECT}")
     return (
         f"module {CORE_MODULE} (input clk, input rst, input tick, {', '.join(ports)});\n"
         f"  reg [{SELECT_BITS - 1}:0] chosen = 0;\n"

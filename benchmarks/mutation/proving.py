@@ -7,9 +7,10 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Literal
 
-from benchmarks.mutation.drawing import SELECT, SELECT_BITS, Mutant, combine
-from crossbuck import tools
-from crossbuck.errors import ToolError
+from benchmarks.mutation.drawing import Mutant, combine
+from crossbuck.base import tools
+from crossbuck.base.errors import ToolError
+from crossbuck.simulation.engines.variants import SELECT, SELECT_BITS
 
 Proof = Literal["equivalent", "differs", "unproved"]
 

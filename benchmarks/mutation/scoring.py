@@ -14,10 +14,10 @@ import twin
 from benchmarks.mutation.drawing import Mutant, draw
 from benchmarks.mutation.killing import Group, Reference
 from benchmarks.mutation.proving import METHOD, Proof, prove
-from crossbuck.cache import cached
-from crossbuck.device import Design
-from crossbuck.errors import CrossbuckError
-from crossbuck.scenario import Scenario
+from crossbuck.base.cache import cached
+from crossbuck.base.errors import CrossbuckError
+from crossbuck.devices.design import Design
+from crossbuck.devices.scenario import Scenario
 
 GROUP_SIZE = 40
 # A proof costs about as much as this many scenarios, and most mutants die before it is needed.
@@ -26,8 +26,8 @@ _TICKS_A_SECOND = 5e6  # only to rank scenarios
 # What a verdict depends on, besides the mutant and the scenario.
 _JUDGES = [
     *sorted(Path(twin.__file__).parent.rglob("*.py")),
-    *(Path(crossbuck.__file__).with_name(f"{name}.py") for name in ("compare", "cosim", "results")),
-    *sorted(Path(crossbuck.__file__).with_name("crossing").glob("*.py")),
+    *sorted(Path(crossbuck.__file__).with_name("simulation").glob("*.py")),
+    *sorted(Path(crossbuck.__file__).with_name("devices").rglob("*.py")),
     Path(__file__).with_name("killing.py"),
 ]
 

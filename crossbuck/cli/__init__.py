@@ -8,7 +8,8 @@ from typing import Annotated
 
 import typer
 
-from crossbuck import tools
+from crossbuck.base import tools
+from crossbuck.base.errors import CrossbuckError
 from crossbuck.cli import (
     build,
     calculations,
@@ -24,7 +25,6 @@ from crossbuck.cli import (
     simulate,
     verify,
 )
-from crossbuck.errors import CrossbuckError
 
 app = typer.Typer(
     help="A digital twin and logic verifier for railway level crossings.",

@@ -4,13 +4,13 @@ from typing import Annotated
 import typer
 
 import crossbuck
-from crossbuck.boards import BOARDS
+from crossbuck.base.choices import BOARD_NAMES
 from crossbuck.cli.common import Json, SiteFile, check_outputs, print_json, working
 
 
 def build(
     file: SiteFile = None,
-    board: Annotated[str, typer.Option(metavar="NAME", help=", ".join(BOARDS))] = "icebreaker",
+    board: Annotated[str, typer.Option(metavar="NAME", help=", ".join(BOARD_NAMES))] = "icebreaker",
     pins: Annotated[Path | None, typer.Option(metavar="FILE", help="Your own pin map.")] = None,
     out: Annotated[Path, typer.Option(metavar="DIR", help="Where to write.")] = Path("build"),
     program: Annotated[bool, typer.Option("--program", help="Load it with iceprog.")] = False,

@@ -5,8 +5,8 @@ from typing import Annotated, Any
 import typer
 
 import crossbuck
+from crossbuck.base.errors import InputError
 from crossbuck.cli.common import Json, print_json
-from crossbuck.errors import InputError
 
 
 def _number(meaning: str) -> Any:

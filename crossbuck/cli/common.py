@@ -12,8 +12,8 @@ import typer
 from rich.console import Console
 from rich.text import Text
 
-from crossbuck import files, progress
-from crossbuck.errors import InputError
+from crossbuck.base import files, progress
+from crossbuck.base.errors import InputError
 
 Json = Annotated[bool, typer.Option("--json", help="Print only JSON on standard output.")]
 SiteFile = Annotated[

@@ -1,10 +1,16 @@
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
 import typer
 from rich.text import Text
 
 import crossbuck
+from crossbuck.base.errors import ToolError
 from crossbuck.cli.common import Json, print_json, print_table, show, verdict, working
-from crossbuck.doctor import Check
-from crossbuck.errors import ToolError
+
+if TYPE_CHECKING:
+    from crossbuck.jobs.doctor import Check
 
 
 def doctor(as_json: Json = False) -> None:

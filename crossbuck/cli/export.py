@@ -4,15 +4,15 @@ from typing import Annotated
 import typer
 
 import crossbuck
+from crossbuck.base.choices import PART_NAMES
 from crossbuck.cli.common import Json, SiteFile, check_outputs, print_json, working
-from hdl.chips import PARTS
 
 
 def export(
     out: Annotated[Path, typer.Option(metavar="FILE.v", help="Where to write the Verilog.")],
     file: SiteFile = None,
     part: Annotated[
-        str | None, typer.Option(metavar="CHIP", help=f"Write one chip: {', '.join(PARTS)}.")
+        str | None, typer.Option(metavar="CHIP", help=f"Write one chip: {', '.join(PART_NAMES)}.")
     ] = None,
     as_json: Json = False,
 ) -> None:

@@ -6,6 +6,7 @@ import typer
 from rich.text import Text
 
 import crossbuck
+from crossbuck.base.errors import InputError
 from crossbuck.cli.common import (
     Html,
     Jobs,
@@ -19,8 +20,7 @@ from crossbuck.cli.common import (
     working,
 )
 from crossbuck.cli.summary import finish
-from crossbuck.errors import InputError
-from crossbuck.injection.report import FaultResult
+from crossbuck.jobs.faults.results import FaultResult
 
 _LINES_LISTED = 15
 

@@ -1,17 +1,21 @@
+from __future__ import annotations
+
 import signal
 import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 from threading import Event
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
 import crossbuck
+from crossbuck.base.errors import ToolError
 from crossbuck.cli.common import SiteFile, check_outputs, print_json
-from crossbuck.errors import ToolError
-from crossbuck.eventlog_monitor import LogEvent
+
+if TYPE_CHECKING:
+    from crossbuck.jobs.monitor import LogEvent
 
 
 def monitor(

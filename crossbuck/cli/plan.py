@@ -17,9 +17,8 @@ from crossbuck.cli.common import (
     show,
     working,
 )
-from crossbuck.crossing.plan import has_crossing
-from crossbuck.crossing.plan.results import Curve, Figures, PlanResult, Sizing, mean
-from crossbuck.lineside.findings import LayoutResult
+from crossbuck.jobs.plan.findings import LayoutResult
+from crossbuck.jobs.plan.results import Curve, Figures, PlanResult, Sizing, mean
 
 OUT = Path("build")
 _STYLES = {"held": "green", "broken": "bold red", "unchecked": "yellow"}
@@ -52,7 +51,7 @@ def plan(
     name = file.stem if file else "paper"
     with working():
         loaded = crossbuck.load_scenario(file, name=name)
-        if has_crossing(loaded):
+        if loaded.has_crossing:
             plot, worst = plot or OUT / f"{name}-plan.png", worst or OUT / f"{name}-worst.toml"
         # Given the file's name, the job can refuse to write over it.
         result = crossbuck.plan(file or loaded, traps=traps, plot=plot, worst=worst)

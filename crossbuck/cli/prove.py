@@ -16,7 +16,7 @@ from crossbuck.cli.common import (
     show,
     working,
 )
-from crossbuck.proofs.results import ProofResult, Verdict
+from crossbuck.jobs.prove.results import ProofResult, Verdict
 
 _COLOURS = {"proved": "green", "bounded": "bold yellow", "failed": "bold red"}
 

@@ -4,9 +4,9 @@ from typing import Annotated
 import typer
 
 import crossbuck
+from crossbuck.base.choices import DRIFT_PPM
 from crossbuck.cli.common import Html, Json, Junit, Waves, check_outputs, working
 from crossbuck.cli.summary import finish
-from crossbuck.replay import DRIFT_PPM
 
 
 def replay(

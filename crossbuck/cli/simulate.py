@@ -4,9 +4,9 @@ from typing import Annotated
 import typer
 
 import crossbuck
+from crossbuck.base.errors import InputError
 from crossbuck.cli.common import Html, Json, Junit, Suite, Waves, check_outputs, working
 from crossbuck.cli.summary import finish
-from crossbuck.errors import InputError
 
 
 def simulate(

@@ -1,17 +1,22 @@
 """Prints the result of `verify` or `simulate`, and sets the exit status."""
 
+from __future__ import annotations
+
 from collections import Counter, defaultdict
 from collections.abc import Iterator
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 import typer
 from rich.text import Text
 
+import crossbuck
 from crossbuck.cli.common import figure, print_json, print_table, show, verdict, working
-from crossbuck.junit import write_junit
-from crossbuck.report import write_report
-from crossbuck.results import Campaign, Result, ScenarioResult
+from crossbuck.report.junit import write_junit
 from twin.rules import Alarm
+
+if TYPE_CHECKING:
+    from crossbuck.simulation.results import Campaign, Result, ScenarioResult
 
 _FAILURES_LISTED = 10
 # The fields of a train's row that the table shows, where the device gives them.
@@ -31,7 +36,7 @@ def finish(result: Result, *, as_json: bool, junit: Path | None, html: Path | No
         write_junit(result, junit)
     if html:
         with working():
-            write_report(result, html)
+            crossbuck.write_report(result, html)
     if as_json:
         print_json(result.to_json())
     else:

@@ -4,6 +4,7 @@ from typing import Annotated
 import typer
 
 import crossbuck
+from crossbuck.base.choices import EngineName, LevelName, SimulatorName
 from crossbuck.cli.common import (
     Html,
     Jobs,
@@ -16,7 +17,6 @@ from crossbuck.cli.common import (
     working,
 )
 from crossbuck.cli.summary import finish
-from crossbuck.engines.setup import EngineName, LevelName, SimulatorName
 
 
 def verify(

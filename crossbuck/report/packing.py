@@ -6,8 +6,8 @@ from dataclasses import asdict
 from itertools import pairwise
 from typing import Any
 
-from crossbuck.picture import Picture, TrainPath
-from crossbuck.results import plain
+from crossbuck.base.json_form import plain
+from crossbuck.devices.picture import Picture, TrainPath
 from hdl.timebase import TICK_HZ
 from twin.motion import Piece
 from twin.trace import Trace, Wave

@@ -2,13 +2,13 @@
 
 from collections import Counter
 
-from crossbuck.crossing.plan.results import Curve, Figures, PlanResult, mean
-from crossbuck.injection.report import FaultResult
-from crossbuck.lineside.findings import LayoutResult
+from crossbuck.jobs.faults.results import FaultResult
+from crossbuck.jobs.plan.findings import LayoutResult
+from crossbuck.jobs.plan.results import Curve, Figures, PlanResult, mean
+from crossbuck.jobs.simulate import simulate
 from crossbuck.report.render import render
 from crossbuck.report.section import section
-from crossbuck.results import Result
-from crossbuck.verification import simulate
+from crossbuck.simulation.results import Result
 
 MOST_ROWS = 1000
 MOST_RANDOM_FAILURES = 50

@@ -5,8 +5,9 @@ from collections.abc import Mapping
 from dataclasses import asdict, dataclass, field
 from typing import Any
 
-from crossbuck.cosim import run_twin
-from crossbuck.picture import Alternative, Picture
+from crossbuck.devices.picture import Alternative, Picture
+from crossbuck.devices.reference import run_twin
+from crossbuck.devices.roles import Pictured
 from crossbuck.report.packing import (
     MOST_INPUT_EDGES,
     followed,
@@ -15,7 +16,7 @@ from crossbuck.report.packing import (
     pack_waves,
 )
 from crossbuck.report.tables import columns
-from crossbuck.results import ScenarioResult
+from crossbuck.simulation.results import ScenarioResult
 from twin.trace import Trace
 
 
@@ -51,9 +52,9 @@ class Section:
 
 
 def section(result: ScenarioResult, *, captured: bool = False) -> Section:
-    if not result.twin.waves:
-        return Section(result, columns(result.trains))
     device, twin, other = result.scenario.device, result.twin, result.gateware or Trace()
+    if not twin.waves or not isinstance(device, Pictured):
+        return Section(result, columns(result.trains))
     # A capture holds only some wires, and the twin stands in for the rest.
     shown = Trace(twin.waves | other.waves, twin.end_s)
     picture = device.picture(shown, result.scenario.tables)
@@ -80,7 +81,7 @@ def section(result: ScenarioResult, *, captured: bool = False) -> Section:
 
 def _run(alternative: Alternative, result: ScenarioResult, captured: bool) -> Outcome:
     device = alternative.device
-    if device is None:
+    if not isinstance(device, Pictured):
         return Outcome(alternative)
     # Against a capture the twin was fed with recorded pulses, which the others cannot be.
     trace = result.twin if alternative.chosen and not captured else run_twin(device).trace

@@ -4,13 +4,11 @@ from amaranth import Cat, EnableInserter, Module
 from amaranth.lib.wiring import connect
 
 from hdl.core import Core, Port
-from hdl.crossing import properties
 from hdl.crossing.approach import Approach
 from hdl.crossing.display import Display
-from hdl.crossing.pins import LEDS, SIDES, display_pins, head_pins, probe_pins
+from hdl.crossing.pins import LEDS, SIDES, display_pins, probe_pins
 from hdl.crossing.tally import Tally
-from hdl.formal import Specification
-from hdl.heads import Head
+from hdl.heads import Head, add_heads, head_pins
 from hdl.inputs import InputFilter
 
 
@@ -57,15 +55,9 @@ class CrossingCore(Core):
         pins |= {f"{name}xc": Port("out", safe=0) for name in self.approaches}
         super().__init__(pins | display_pins() | probe_pins(self.approaches))
 
-    def proofs(self) -> list[type[Specification]]:
-        return [*super().proofs(), *properties.SPECIFICATIONS]
-
     def elaborate(self, platform: object) -> Module:
         m = Module()
-        for name, head in self.heads.items():
-            m.submodules[name] = head
-            m.d.comb += head.far.eq(self.port(f"{name}_far"))
-            m.d.comb += head.near.eq(self.port(f"{name}_near"))
+        add_heads(m, self, self.heads)
 
         for name, approach in self.approaches.items():
             m.submodules[f"{name}_approach"] = approach

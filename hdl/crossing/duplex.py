@@ -8,9 +8,7 @@ from amaranth.lib.wiring import In, Out
 
 from hdl.core import Core, Port
 from hdl.counters import Timer
-from hdl.crossing.duplex_properties import SPECIFICATIONS
 from hdl.crossing.pins import LEDS
-from hdl.formal import Specification
 from hdl.inputs import InputFilter
 
 BEAT_S = 0.04
@@ -74,9 +72,6 @@ class DuplexCore(Core):
         pins["acknowledge"] = Port("in", safe=0)
         pins["channel_fault"] = Port("out", safe=1)
         super().__init__(pins)
-
-    def proofs(self) -> list[type[Specification]]:
-        return [*super().proofs(), *SPECIFICATIONS]
 
     def elaborate(self, platform: object) -> Module:
         m = Module()

@@ -11,10 +11,6 @@ SIDES = "ab"
 LEDS = [f"led{number + 1}" for number in range(LED_COUNT)]
 
 
-def head_pins(heads: Iterable[str]) -> dict[str, Port]:
-    return {f"{head}_{end}": Port("in", safe=1) for head in heads for end in ("far", "near")}
-
-
 def display_pins() -> dict[str, Port]:
     return {name: Port("out", safe=0) for name in [*LEDS, "arrow_a", "arrow_b"]}
 

@@ -6,9 +6,8 @@ from typing import Literal
 from amaranth import Array, Cat, Const, EnableInserter, Module, Mux, Value
 
 from hdl.core import Core, Port
-from hdl.formal import Specification
 from hdl.inputs import FilteredPins
-from hdl.line import codes, properties
+from hdl.line import codes
 from hdl.line.direction import DirectionLock
 
 
@@ -59,13 +58,6 @@ class AutomaticCore(Core):
                     pins[f"speed_{side}{block}"] = Port("out", codes.CODE_BITS, safe=0)
         super().__init__(pins)
         self.inputs = FilteredPins(self)
-
-    def proofs(self) -> list[type[Specification]]:
-        return [
-            *super().proofs(),
-            properties.Signalling,
-            *([properties.SingleLine] if self.lock else []),
-        ]
 
     def elaborate(self, platform: object) -> Module:
         m = Module()

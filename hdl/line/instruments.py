@@ -3,9 +3,7 @@
 from amaranth import Cat, EnableInserter, Module, Signal
 
 from hdl.core import Core, Port
-from hdl.formal import Specification
 from hdl.inputs import FilteredPins
-from hdl.line import properties
 
 
 class InstrumentsCore(Core):
@@ -28,9 +26,6 @@ class InstrumentsCore(Core):
         pins = dict.fromkeys(inputs, Port("in", safe=0))
         super().__init__(pins | dict.fromkeys(self.grants, Port("out", safe=0)))
         self.inputs = FilteredPins(self)
-
-    def proofs(self) -> list[type[Specification]]:
-        return [*super().proofs(), properties.Instruments]
 
     def elaborate(self, platform: object) -> Module:
         m = Module()

@@ -5,8 +5,6 @@ from collections.abc import Mapping
 from amaranth import Cat, Module, Signal, Value
 
 from hdl.counters import Timer, UpDown
-from hdl.formal import Specification
-from hdl.lineside import properties
 from hdl.lineside.unit import BIT_IN, BIT_OUT, FLAG, Unit
 
 HALF_FLASH_S = 0.4286  # 70 flashes a minute
@@ -24,9 +22,6 @@ class ApproachWarningCore(Unit):
         self.half_flash = Timer(duration_s=HALF_FLASH_S - 1e-4)  # and one tick to start it again
         pins = {"reset": BIT_IN, "clear": BIT_OUT, "lamp": BIT_OUT, "fault": FLAG}
         super().__init__(name, pins, heads=("a", "b"))
-
-    def proofs(self) -> list[type[Specification]]:
-        return [*super().proofs(), properties.ApproachWarning]
 
     def behave(self, m: Module) -> Mapping[str, Value]:
         m.submodules.inside = inside = self.inside

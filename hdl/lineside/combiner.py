@@ -3,9 +3,7 @@
 from amaranth import Const, EnableInserter, Module, Mux
 
 from hdl.core import Core, Port
-from hdl.formal import Specification
 from hdl.line.codes import CODE_BITS, FREE
-from hdl.lineside import properties
 from hdl.lineside.unit import LIMIT
 
 
@@ -23,9 +21,6 @@ class CombinerCore(Core):
             source: Port("in", CODE_BITS, safe=0) for each in self.zones.values() for source in each
         }
         super().__init__(sources | dict.fromkeys(self.zones, LIMIT))
-
-    def proofs(self) -> list[type[Specification]]:
-        return [*super().proofs(), properties.Combining]
 
     def elaborate(self, platform: object) -> Module:
         m = Module()

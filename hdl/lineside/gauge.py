@@ -7,8 +7,6 @@ from operator import or_
 from amaranth import Array, Cat, Module, Mux, Value
 
 from hdl.core import Port
-from hdl.formal import Specification
-from hdl.lineside import properties
 from hdl.lineside.parts import LEVEL_BITS, WORD_BITS, Ladder, Sampler, delayed
 from hdl.lineside.unit import BIT_IN, FLAG, LIMIT, Unit
 
@@ -46,9 +44,6 @@ class GaugeCore(Unit):
             name,
             pins | {"level": Port("out", LEVEL_BITS), "alarm": FLAG, "fault": FLAG, "limit": LIMIT},
         )
-
-    def proofs(self) -> list[type[Specification]]:
-        return [*super().proofs(), properties.Gauge]
 
     def behave(self, m: Module) -> Mapping[str, Value]:
         for word, sampler in self.samplers.items():

@@ -5,8 +5,6 @@ from collections.abc import Mapping
 from amaranth import Cat, Module, Mux, Signal, Value
 
 from hdl.core import Port
-from hdl.formal import Specification
-from hdl.lineside import properties
 from hdl.lineside.unit import BIT_IN, BIT_OUT, FLAG, Unit
 from hdl.timebase import ticks
 
@@ -29,9 +27,6 @@ class HeatingCore(Unit):
                 f"heat{circuit}": BIT_OUT,
             }
         super().__init__(name, pins | {"fault": FLAG})
-
-    def proofs(self) -> list[type[Specification]]:
-        return [*super().proofs(), properties.Heating]
 
     def behave(self, m: Module) -> Mapping[str, Value]:
         commanded = self.seen("remote") & self.seen("command")

@@ -6,9 +6,7 @@ from amaranth import Module, Mux, Signal, Value
 
 from hdl.core import Port
 from hdl.counters import Timer, UpDown
-from hdl.formal import Specification
 from hdl.line.codes import FREE, STOP
-from hdl.lineside import properties
 from hdl.lineside.parts import WORD_BITS, rises
 from hdl.lineside.unit import BIT_IN, BIT_OUT, FLAG, LIMIT, Unit
 
@@ -38,9 +36,6 @@ class HotBoxCore(Unit):
         super().__init__(
             name, pins | {"alarm": FLAG, "fault": FLAG, "limit": LIMIT}, heads=("head",)
         )
-
-    def proofs(self) -> list[type[Specification]]:
-        return [*super().proofs(), properties.HotBox]
 
     def behave(self, m: Module) -> Mapping[str, Value]:
         m.submodules.shutter_timer = self.shutter

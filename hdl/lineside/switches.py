@@ -5,9 +5,7 @@ from collections.abc import Mapping
 from amaranth import Cat, Module, Mux, Value
 
 from hdl.counters import Timer
-from hdl.formal import Specification
 from hdl.line.codes import FREE, STOP
-from hdl.lineside import properties
 from hdl.lineside.parts import rises
 from hdl.lineside.unit import BIT_IN, FLAG, LIMIT, Unit
 
@@ -20,9 +18,6 @@ class IntrusionCore(Unit):
         self.slow_code = slow_code
         pins = dict.fromkeys([*self.wires, "release"], BIT_IN)
         super().__init__(name, pins | {"alarm": FLAG, "limit": LIMIT})
-
-    def proofs(self) -> list[type[Specification]]:
-        return [*super().proofs(), properties.Intrusion]
 
     def behave(self, m: Module) -> Mapping[str, Value]:
         cut = ~Cat(map(self.seen, self.wires))
@@ -47,9 +42,6 @@ class DraggingCore(Unit):
             name, {"loop": BIT_IN, "acknowledge": BIT_IN, "alarm": FLAG, "limit": LIMIT}
         )
 
-    def proofs(self) -> list[type[Specification]]:
-        return [*super().proofs(), properties.Dragging]
-
     def behave(self, m: Module) -> Mapping[str, Value]:
         m.submodules.acknowledged = timer = self.acknowledged
         broken, pressed = ~self.seen("loop"), self.pressed(m, "acknowledge")
@@ -67,9 +59,6 @@ class ProtectionSwitchCore(Unit):
     def __init__(self, *, name: str) -> None:
         super().__init__(name, {"normal": BIT_IN, "alarm": FLAG, "limit": LIMIT})
 
-    def proofs(self) -> list[type[Specification]]:
-        return [*super().proofs(), properties.ProtectionSwitch]
-
     def behave(self, m: Module) -> Mapping[str, Value]:
         return {"alarm": ~self.seen("normal"), "limit": Mux(self.seen("normal"), FREE, STOP)}
 
@@ -83,9 +72,6 @@ class AllStopCore(Unit):
     def __init__(self, *, name: str) -> None:
         pins = dict.fromkeys(["sealed", "cancel", "restore", "reset"], BIT_IN)
         super().__init__(name, pins | {"alarm": FLAG, "locked": FLAG, "limit": LIMIT})
-
-    def proofs(self) -> list[type[Specification]]:
-        return [*super().proofs(), properties.AllStop]
 
     def behave(self, m: Module) -> Mapping[str, Value]:
         both = self.seen("sealed") & self.seen("cancel")

@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from amaranth import EnableInserter, Module, Signal, Value
 
 from hdl.core import Core, Port
-from hdl.heads import Head
+from hdl.heads import Head, head_pins
 from hdl.inputs import LATENCY_TICKS, FilteredPins
 from hdl.line.codes import CODE_BITS
 from hdl.lineside.parts import Trip, rises
@@ -26,9 +26,9 @@ class Unit(Core):
         self.name = name
         self.heads = {head: Head() for head in heads}
         self.trips: dict[str, Trip] = {}
-        elements = [f"{name}_{head}_{end}" for head in heads for end in ("far", "near")]
+        elements = head_pins(f"{name}_{head}" for head in heads)
         own = {f"{name}_{pin}": port for pin, port in pins.items()}
-        super().__init__(dict.fromkeys(elements, Port("in", safe=1)) | own)
+        super().__init__(elements | own)
         self.inputs = FilteredPins(self, without=elements)
 
     def behave(self, m: Module) -> Mapping[str, Value]:

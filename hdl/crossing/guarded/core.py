@@ -8,13 +8,11 @@ from amaranth.lib.wiring import connect
 
 from hdl.core import Core, Port
 from hdl.crossing.guarded.display import HonestDisplay
-from hdl.crossing.guarded.properties import SPECIFICATIONS
 from hdl.crossing.guarded.scale import Scale
 from hdl.crossing.guarded.track import Track
-from hdl.crossing.pins import LEDS, SIDES, display_pins, head_pins, probe_pins
+from hdl.crossing.pins import LEDS, SIDES, display_pins, probe_pins
 from hdl.crossing.tally import Tally
-from hdl.formal import Specification
-from hdl.heads import Head
+from hdl.heads import Head, add_heads, head_pins
 from hdl.inputs import InputFilter
 
 
@@ -47,15 +45,9 @@ class GuardedCore(Core):
             pins[f"{track}_fault"] = Port("out", 3, safe=0b111)
         super().__init__(pins | display_pins() | probe_pins(approaches))
 
-    def proofs(self) -> list[type[Specification]]:
-        return [*super().proofs(), *SPECIFICATIONS]
-
     def elaborate(self, platform: object) -> Module:
         m = Module()
-        for name, head in self.heads.items():
-            m.submodules[name] = head
-            m.d.comb += head.far.eq(self.port(f"{name}_far"))
-            m.d.comb += head.near.eq(self.port(f"{name}_near"))
+        add_heads(m, self, self.heads)
 
         for name, track in self.tracks.items():
             m.submodules[name] = track

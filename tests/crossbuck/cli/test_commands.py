@@ -4,7 +4,7 @@ from pathlib import Path
 
 import pytest
 
-from crossbuck import tools
+from crossbuck.base import tools
 
 
 def test_new_writes_a_scenario_that_passes_and_never_overwrites(cli):

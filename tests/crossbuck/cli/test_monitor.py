@@ -20,12 +20,13 @@ from amaranth.lib import wiring
 from amaranth.lib.wiring import In, Out
 
 import crossbuck
-from crossbuck.cosim import Bus, run_twin
-from crossbuck.engines.native import NativeEngine, NativeModel
-from crossbuck.errors import InputError
-from crossbuck.eventlog import Record, read_log
-from crossbuck.gateware import log_subjects
-from crossbuck.verilog import BENCH_MODULE, to_verilog
+from crossbuck.base.errors import InputError
+from crossbuck.devices.design import Bus
+from crossbuck.devices.reference import run_twin
+from crossbuck.fpga.log_subjects import log_subjects
+from crossbuck.fpga.verilog import BENCH_MODULE, to_verilog
+from crossbuck.inputs.eventlog import Record, read_log
+from crossbuck.simulation.engines.native import NativeEngine, NativeModel
 from hdl.board import Pad, Shell
 from hdl.core import Port
 from hdl.eventlog import BAUD

@@ -6,11 +6,11 @@ import pytest
 from playwright.sync_api import expect, sync_playwright
 
 import crossbuck
-from crossbuck.compare import compare
-from crossbuck.crossing.device import Crossing
-from crossbuck.injection.report import DangerousFault, FaultResult, PartFault
-from crossbuck.picture import Band, Indicator, Picture, State, TrainPath
-from crossbuck.results import Campaign, Result
+from crossbuck.devices.crossing.device import Crossing
+from crossbuck.devices.picture import Band, Indicator, Picture, State, TrainPath
+from crossbuck.jobs.faults.results import DangerousFault, FaultResult, PartFault
+from crossbuck.simulation.compare import compare
+from crossbuck.simulation.results import Campaign, Result
 from twin.motion import Motion
 from twin.trace import Trace, Wave
 

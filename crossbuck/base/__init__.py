@@ -1,0 +1,1 @@
+"""Errors, limits, progress, files, the cache, outside tools and parallel work."""

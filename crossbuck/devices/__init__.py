@@ -1,0 +1,1 @@
+"""From a scenario to a Device. Each kind of equipment has a folder."""

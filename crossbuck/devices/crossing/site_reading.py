@@ -1,0 +1,33 @@
+"""From the checked `[site]` table to the twin's site, in SI units."""
+
+from itertools import pairwise
+from math import floor
+
+from crossbuck.base.errors import InputError
+from crossbuck.devices.crossing.tables import MIN_TRAP_M, SiteTable
+from twin.crossing.guarded.envelope import shortest_approach_m
+from twin.crossing.site import Site
+
+
+def read_site(table: SiteTable) -> Site:
+    """Only the guarded policy has further traps; the others pass over them, for comparison."""
+    guarded = table.policy == "guarded"
+    site = Site(
+        line_speed_mps=table.line_speed_kmh / 3.6,
+        barriers=table.crossing_class == 1,
+        extra_traps_m=tuple(table.extra_traps_m if guarded else ()),
+        **table.model_dump(exclude={"line_speed_kmh", "crossing_class", "extra_traps_m"}),
+    )
+    needed_m = max(floor(shortest_approach_m(site) + 0.1) + 1, MIN_TRAP_M)
+    if guarded and site.approach_m < needed_m:
+        raise InputError(
+            f"site.approach_m: {site.approach_m:g} m is too short to guarantee "
+            f"{site.min_warning_s:g} s at {table.line_speed_kmh:g} km/h; it needs {needed_m} m"
+        )
+    for further_m, trap_m in pairwise(site.traps_m):
+        if further_m - trap_m < MIN_TRAP_M:
+            raise InputError(
+                f"site.extra_traps_m: the trap at {trap_m:g} m must be at least {MIN_TRAP_M} m "
+                f"nearer the road than the one at {further_m:g} m"
+            )
+    return site

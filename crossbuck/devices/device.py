@@ -1,0 +1,74 @@
+"""The Device seam: what it takes to simulate and verify a kind of equipment.
+
+The report and the campaigns ask for more. roles.py has what a device may add for each.
+"""
+
+from abc import ABC, abstractmethod
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+from crossbuck.devices.design import Design
+from twin.rules import Alarm, Violation
+from twin.simulation import Simulation
+from twin.trace import Trace
+
+# Each step of a warm-up lasts this long, which is enough to pass the input filters.
+SETTLE_TICKS = 16
+
+
+@dataclass(frozen=True)
+class Tolerance:
+    """How near the gateware must come to the twin on one signal.
+
+    `unit` is what one count of the gateware's port is worth in the twin's units. `sampling_s` is
+    the part of `time_s` that comes from the gateware's seeing its inputs only on the tick.
+    """
+
+    time_s: float
+    value: float = 0.0
+    unit: float = 1
+    sampling_s: float = 0.0
+
+
+@dataclass(frozen=True)
+class Findings:
+    """A device's verdict on one trace. `trains` holds a dataclass with a `name` for each train."""
+
+    violations: Sequence[Violation]
+    trains: Sequence[Any]
+    notes: Sequence[str] = ()
+    alarms: Sequence[Alarm] = ()
+
+
+class Device(ABC):
+    """Equipment as one scenario sets it up. It must pickle, since runs go to other processes."""
+
+    @property
+    @abstractmethod
+    def rules(self) -> Sequence[str]:
+        """The names that `expect` may use."""
+
+    @property
+    @abstractmethod
+    def design(self) -> Design: ...
+
+    @property
+    @abstractmethod
+    def tolerances(self) -> Mapping[str, Tolerance]:
+        """The signals to compare: every steady output of the core, and any others that matter."""
+
+    def warm_up(self) -> Iterable[Mapping[str, int]]:
+        """Levels of the inputs, step by step, that bring the core from reset into service."""
+        return ()
+
+    @abstractmethod
+    def build_world(self, sim: Simulation) -> None:
+        """Add all that lies around the logic. It drives `rst` and the core's inputs, by name."""
+
+    @abstractmethod
+    def build_logic(self, sim: Simulation) -> None:
+        """Add the twin's counterpart of the core, which drives the wires named as its outputs."""
+
+    @abstractmethod
+    def judge(self, trace: Trace) -> Findings: ...

@@ -1,0 +1,110 @@
+"""Block signalling behind the Device seam."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from math import inf
+from random import Random
+from typing import Any
+
+from crossbuck.base.errors import InputError
+from crossbuck.devices.design import Design
+from crossbuck.devices.device import Findings, Tolerance
+from crossbuck.devices.line import traffic
+from crossbuck.devices.line.picture import picture
+from crossbuck.devices.picture import Picture
+from crossbuck.devices.roles import Failable, Pictured, Randomised, Safety
+from hdl.line.automatic import AutomaticCore
+from hdl.line.instruments import InstrumentsCore
+from hdl.timebase import TICK_HZ
+from twin.line import rules, world
+from twin.line.layout import SYSTEMS_WITH_LOGIC, Line, Service
+from twin.line.signals import LineFault
+from twin.simulation import Simulation
+from twin.trace import Trace
+
+# Sampling (1), the input filter (5), the direction lock (2) and the output register (1).
+BLOCK_TICKS = 9
+
+
+@dataclass(frozen=True)
+class Block(Pictured, Failable, Randomised):
+    line: Line
+    services: Sequence[Service] = ()
+    faults: Sequence[LineFault] = ()
+
+    @property
+    def rules(self) -> Sequence[str]:
+        return list(rules.RULES)
+
+    @property
+    def design(self) -> Design:
+        line = self.line
+        if line.system not in SYSTEMS_WITH_LOGIC:
+            raise InputError(
+                f"{line.system} working is in the twin only, with no gateware; use simulate"
+            )
+        if line.system in ("interlocked", "token"):
+            return Design.of(InstrumentsCore, token=line.system == "token", both_ways=line.single)
+        return Design.of(
+            AutomaticCore,
+            blocks_m=line.blocks_m,
+            aspects=line.aspects,
+            single=line.single,
+            speeds="cab" if line.system == "cab" else "limits" if line.restricted else "none",
+            brake_mps2=line.brake_mps2,
+            restricted=line.restricted,
+        )
+
+    @property
+    def tolerances(self) -> Mapping[str, Tolerance]:
+        return dict.fromkeys(world.permissions(self.line), Tolerance(BLOCK_TICKS / TICK_HZ))
+
+    def build_world(self, sim: Simulation) -> None:
+        world.build_world(sim, self.line, self.services, self.faults)
+
+    def build_logic(self, sim: Simulation) -> None:
+        world.build_logic(sim, self.line)
+
+    def judge(self, trace: Trace) -> Findings:
+        run = rules.Evidence(self.line, self.services, trace)
+        return Findings(rules.violations(run), [run.outcome(each) for each in self.services])
+
+    def picture(self, trace: Trace, tables: Mapping[str, Any]) -> Picture:
+        return picture(rules.Evidence(self.line, self.services, trace))
+
+    @property
+    def safety(self) -> Safety:
+        outputs = list(world.permissions(self.line))
+        return Safety(
+            vital=outputs,
+            dynamic={},
+            flags=[],
+            shown=[],
+            protections={f"withheld_{name}": self.tolerances[name].time_s for name in outputs},
+            rules=["one-train-a-block", "no-proceed-into-occupied", "one-direction", "one-token"],
+        )
+
+    def exercises(self, tables: Mapping[str, Any]) -> Mapping[str, Mapping[str, Any]]:
+        return {} if self.services else {"traffic": traffic.standard(self.line, tables)}
+
+    def draw(self, tables: Mapping[str, Any], rng: Random, trains: int) -> dict[str, Any]:
+        return traffic.draw(self.line, tables, rng, trains)
+
+    @property
+    def promises(self) -> Sequence[str]:
+        """A fault can put a signal to stop in a train's face, and a hill can stall a train."""
+        if self.faults:
+            return ["no-proceed-into-occupied", "one-token"]
+        broken = {"gets-through"} if any(map(self._may_stall, self.services)) else set()
+        if self.line.system == "time-interval":
+            broken.add("one-train-a-block")
+        return [rule for rule in self.rules if rule not in broken]
+
+    def _may_stall(self, service: Service) -> bool:
+        rising = 1 if service.side == "a" else -1
+        per_mille = max([0, *(each.value * rising for each in self.line.gradients)])
+        radius_m = min((each.value for each in self.line.curves), default=inf)
+        return service.traction.powering_mps2(0, per_mille, radius_m) <= 0
+
+    def coverage(self, trace: Trace) -> Mapping[str, int]:
+        return traffic.coverage(rules.Evidence(self.line, self.services, trace))

@@ -1,0 +1,128 @@
+"""A line with its lineside equipment, behind the Device seam."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, replace
+from functools import partial
+from random import Random
+from typing import Any
+
+from crossbuck.devices.design import Design
+from crossbuck.devices.device import Findings, Tolerance
+from crossbuck.devices.line.device import BLOCK_TICKS, Block
+from crossbuck.devices.line.picture import CODES
+from crossbuck.devices.lineside.logic import design
+from crossbuck.devices.picture import Indicator, Picture, State
+from crossbuck.devices.roles import Safety
+from hdl.core import Port
+from hdl.lineside.combiner import CombinerCore
+from hdl.timebase import TICK_HZ
+from twin.line import world
+from twin.line.rules import Evidence
+from twin.lineside import combining, rules
+from twin.lineside.unit import Unit
+from twin.simulation import Simulation
+from twin.trace import Trace
+
+# Sampling (1), the input filter (5), sampler, ladder and trip (3), and two output registers.
+UNIT_TICKS = 11
+_FLAG = {0: State("off"), 1: State("on", "red")}
+
+
+@dataclass(frozen=True)
+class EquippedLine(Block):
+    units: Sequence[Unit] = ()
+
+    @property
+    def rules(self) -> Sequence[str]:
+        return [*super().rules, *rules.RULES]
+
+    @property
+    def design(self) -> Design:
+        zones = tuple(combining.zones(self.line, self.units).values())
+        combiner = [Design.of(CombinerCore, zones=zones)] * self.line.restricted
+        return Design.joining([*map(design, self.units), *combiner, super().design])
+
+    @property
+    def tolerances(self) -> Mapping[str, Tolerance]:
+        own = [name for name, port in self.design.pins.items() if port.direction == "out"]
+        behind = Tolerance((UNIT_TICKS + BLOCK_TICKS) / TICK_HZ)
+        return dict.fromkeys(own, Tolerance(UNIT_TICKS / TICK_HZ)) | dict.fromkeys(
+            super().tolerances, behind
+        )
+
+    def warm_up(self) -> Iterable[Mapping[str, int]]:
+        """Every trip starts tripped: all well, a first measurement, then each release."""
+        well = {
+            f"{unit.name}_{pin}": level for unit in self.units for pin, level in unit.bits.items()
+        }
+        yield well
+        yield well | {f"{unit.name}_{word}_valid": 1 for unit in self.units for word in unit.words}
+        for turn in range(max((len(unit.releases) for unit in self.units), default=0)):
+            yield well | {
+                f"{u.name}_{button}": 1
+                for u in self.units
+                for button in u.releases[turn : turn + 1]
+            }
+        yield well
+
+    def build_world(self, sim: Simulation) -> None:
+        traffic = world.build_world(sim, self.line, self.services, self.faults)
+        for unit in self.units:
+            unit.build_world(traffic)
+        for name in self._outputs():
+            sim.wire(name)
+        for name in self._outputs("_clear"):
+            sim.wire(f"withheld_{name}", 1)
+            sim.watch([name], partial(world.withhold, sim, name, 1))
+
+    def build_logic(self, sim: Simulation) -> None:
+        combining.build_logic(sim, self.line, self.units)
+        super().build_logic(sim)
+
+    def judge(self, trace: Trace) -> Findings:
+        found = super().judge(trace)
+        own = rules.violations(Evidence(self.line, self.services, trace), self.units)
+        violations = sorted([*found.violations, *own], key=lambda violation: violation.time_s)
+        return replace(found, violations=violations, alarms=rules.alarms(trace, self.units))
+
+    def picture(self, trace: Trace, tables: Mapping[str, Any]) -> Picture:
+        line = super().picture(trace, tables)
+        states = {"limit": CODES, "alarm": _FLAG, "fault": _FLAG}
+        panel = [
+            Indicator(group=unit, label=pin, signal=name, states=states.get(pin, {}))
+            for name in self._outputs()
+            for unit, pin in [name.split("_", 1)]
+        ]
+        return replace(line, indicators=[*line.indicators, *panel])
+
+    @property
+    def safety(self) -> Safety:
+        line, clears = super().safety, self._outputs("_clear")
+        flags, unpinned = self._outputs("_fault"), self._outputs("_limit")
+        return replace(
+            line,
+            vital=[*line.vital, *clears],
+            flags=flags,
+            shown=[name for name in self._outputs() if name not in {*clears, *flags, *unpinned}],
+            protections={
+                **line.protections,
+                **{f"withheld_{n}": UNIT_TICKS / TICK_HZ for n in clears},
+            },
+        )
+
+    def draw(self, tables: Mapping[str, Any], rng: Random, trains: int) -> dict[str, Any]:
+        """The file's `boxes` belong to its own trains, which the drawn ones replace."""
+        detectors = [{**table, "boxes": []} for table in tables["lineside"].get("hot_box", [])]
+        lineside = {**tables["lineside"], "hot_box": detectors}
+        return super().draw({**tables, "lineside": lineside}, rng, trains)
+
+    @property
+    def promises(self) -> Sequence[str]:
+        """A restriction can put a signal to stop in a train's face, or keep it there."""
+        return ["no-proceed-into-occupied", "most-restrictive", "trip-holds"]
+
+    def _outputs(self, ending: str = "") -> list[str]:
+        pins: dict[str, Port] = {
+            n: port for unit in self.units for n, port in design(unit).pins.items()
+        }
+        return [n for n, port in pins.items() if port.direction == "out" and n.endswith(ending)]

@@ -1,0 +1,104 @@
+"""Scenario files, and the bundled suites of them."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from os import PathLike
+from pathlib import Path
+from typing import Any
+
+from crossbuck.base.errors import InputError
+from crossbuck.devices.crossing.device import Crossing
+from crossbuck.devices.crossing.reading import read_crossing
+from crossbuck.devices.crossing.tables import CrossingTables
+from crossbuck.devices.device import Device
+from crossbuck.devices.line.crossing import place_crossing
+from crossbuck.devices.line.reading import read_block
+from crossbuck.devices.line.tables import LineTables
+from crossbuck.devices.lineside.reading import equip
+from crossbuck.devices.lineside.tables import LinesideTables
+from crossbuck.devices.together import parts_of
+from crossbuck.inputs.schema import check, read_toml, suggestion
+
+FORMAT = 1
+SUITES = Path(__file__).parent / "suites"
+
+
+class ScenarioFile(CrossingTables, LineTables):
+    format: int = FORMAT
+    lineside: LinesideTables = LinesideTables()
+    expect: list[str] = []  # noqa: RUF012 (pydantic copies defaults)
+
+
+@dataclass(frozen=True)
+class Scenario:
+    """A checked scenario. It passes if exactly the rules in `expect` break.
+
+    `tables` is what the file said. A random campaign has `waived` rules, which may go either way.
+    """
+
+    name: str
+    expect: frozenset[str]
+    device: Device
+    tables: Mapping[str, Any] = field(default_factory=dict, repr=False, compare=False)
+    waived: frozenset[str] = frozenset()
+
+    @property
+    def has_crossing(self) -> bool:
+        return any(isinstance(part, Crossing) for part in parts_of(self.device))
+
+
+ScenarioSource = Scenario | Mapping[str, Any] | str | PathLike[str]
+
+
+def load_scenario(source: ScenarioSource | None = None, *, name: str | None = None) -> Scenario:
+    """Read a scenario file, or the same tables as a dict. None is the paper's site, empty."""
+    if isinstance(source, Scenario):
+        return source
+    if source is None or isinstance(source, Mapping):
+        return _checked(source or {}, name or "scenario", name or "scenario", Path())
+    path = Path(source)
+    return _checked(read_toml(path), name or path.stem, str(path), path.parent)
+
+
+def load_suite(name: str) -> list[Scenario]:
+    known = sorted(folder.name for folder in SUITES.iterdir() if folder.is_dir())
+    if name not in known:
+        raise InputError(f"no suite is called {name!r}{suggestion(name, known)}")
+    return [load_scenario(path) for path in sorted((SUITES / name).glob("*.toml"))]
+
+
+def gather(sources: Sequence[ScenarioSource], suite: str | None) -> list[Scenario]:
+    """Every file is read before any runs, so that a mistake in the last costs no time."""
+    loaded = [load_scenario(source) for source in sources]
+    return loaded + load_suite(suite or "regression") if suite or not loaded else loaded
+
+
+def _checked(data: Mapping[str, Any], name: str, source: str, folder: Path) -> Scenario:
+    if data.get("format", FORMAT) != FORMAT:
+        raise InputError(
+            f"{source}: format: this release reads format {FORMAT}, not {data['format']!r}"
+        )
+    tables = check(ScenarioFile, dict(data), source)
+    try:
+        device = _device(tables, folder)
+    except InputError as error:
+        raise InputError(f"{source}: {error}") from None
+    for rule in tables.expect:
+        if rule not in device.rules:
+            raise InputError(
+                f"{source}: expect: no rule is called {rule!r}{suggestion(rule, device.rules)}"
+            )
+    return Scenario(name, frozenset(tables.expect), device, data)
+
+
+def _device(tables: ScenarioFile, folder: Path) -> Device:
+    """The tables that a file has say what it holds. One with none is a crossing."""
+    given = tables.model_fields_set
+    if given.isdisjoint([*LineTables.model_fields, "lineside"]):
+        return read_crossing(tables, folder)
+    block = read_block(tables)
+    if "lineside" in given:
+        block = equip(block, tables.lineside)
+    if given.isdisjoint(CrossingTables.model_fields) and tables.line.crossing_at_m is None:
+        return block
+    return place_crossing(read_crossing(tables, folder), block, tables.line.crossing_at_m)

@@ -1,0 +1,141 @@
+"""Several devices in one world and on one chip, which is itself a Device."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, replace
+from random import Random
+from typing import Any, TypeVar
+
+from crossbuck.devices.design import Design
+from crossbuck.devices.device import Device, Findings, Tolerance
+from crossbuck.devices.picture import Picture
+from crossbuck.devices.roles import Failable, Pictured, Randomised, Safety, failable, randomised
+from twin.simulation import Simulation
+from twin.trace import Trace
+
+T = TypeVar("T")
+
+
+@dataclass(frozen=True)
+class Together(Pictured, Failable, Randomised):
+    """The first device gives the trains their rows. The last is the one that runs the traffic.
+
+    `origins_m` says where each device's picture lies on the line.
+    """
+
+    devices: Sequence[Device]
+    origins_m: Sequence[float]
+
+    @property
+    def rules(self) -> Sequence[str]:
+        return [rule for device in self.devices for rule in device.rules]
+
+    @property
+    def design(self) -> Design:
+        return Design.joining(device.design for device in self.devices)
+
+    @property
+    def tolerances(self) -> Mapping[str, Tolerance]:
+        return _merged(device.tolerances for device in self.devices)
+
+    def warm_up(self) -> Iterable[Mapping[str, int]]:
+        return (levels for device in self.devices for levels in device.warm_up())
+
+    def build_world(self, sim: Simulation) -> None:
+        for device in self.devices:
+            device.build_world(sim)
+
+    def build_logic(self, sim: Simulation) -> None:
+        for device in self.devices:
+            device.build_logic(sim)
+
+    def judge(self, trace: Trace) -> Findings:
+        found = [device.judge(trace) for device in self.devices]
+        return Findings(
+            sorted((v for each in found for v in each.violations), key=lambda v: v.time_s),
+            found[0].trains,
+            [note for each in found for note in each.notes],
+            sorted((a for each in found for a in each.alarms), key=lambda a: a.time_s),
+        )
+
+    def picture(self, trace: Trace, tables: Mapping[str, Any]) -> Picture:
+        *others, (_, whole) = (
+            (number, device.picture(trace, tables))
+            for number, device in enumerate(self.devices)
+            if isinstance(device, Pictured)
+        )
+        for number, part in others:
+            alternatives = [
+                replace(each, device=each.device and self._with(number, each.device))
+                for each in part.alternatives
+            ]
+            whole = _overlaid(
+                whole, replace(part, alternatives=alternatives), self.origins_m[number]
+            )
+        return whole
+
+    @property
+    def safety(self) -> Safety:
+        each = [failable(device).safety for device in self.devices]
+        return Safety(
+            vital=[pin for safety in each for pin in safety.vital],
+            dynamic=_merged(safety.dynamic for safety in each),
+            flags=[pin for safety in each for pin in safety.flags],
+            shown=[pin for safety in each for pin in safety.shown],
+            protections=_merged(safety.protections for safety in each),
+            rules=[rule for safety in each for rule in safety.rules],
+        )
+
+    def exercises(self, tables: Mapping[str, Any]) -> Mapping[str, Mapping[str, Any]]:
+        return failable(self.devices[-1]).exercises(tables)
+
+    def damaged(self) -> Iterable[tuple[str, Device]]:
+        for number, device in enumerate(self.devices):
+            yield from (
+                (name, self._with(number, each)) for name, each in failable(device).damaged()
+            )
+
+    def draw(self, tables: Mapping[str, Any], rng: Random, trains: int) -> dict[str, Any]:
+        return randomised(self.devices[-1]).draw(tables, rng, trains)
+
+    @property
+    def possible(self) -> bool:
+        return all(randomised(device).possible for device in self.devices)
+
+    @property
+    def promises(self) -> Sequence[str]:
+        return [rule for device in self.devices for rule in randomised(device).promises]
+
+    def coverage(self, trace: Trace) -> Mapping[str, int]:
+        return randomised(self.devices[-1]).coverage(trace)
+
+    def _with(self, number: int, device: Device) -> "Together":
+        return replace(self, devices=(*self.devices[:number], device, *self.devices[number + 1 :]))
+
+
+def parts_of(device: Device) -> Sequence[Device]:
+    return device.devices if isinstance(device, Together) else [device]
+
+
+def _merged(mappings: Iterable[Mapping[str, T]]) -> dict[str, T]:
+    return {name: value for mapping in mappings for name, value in mapping.items()}
+
+
+def _overlaid(whole: Picture, part: Picture, origin_m: float) -> Picture:
+    """`whole` keeps its trains, and gains the equipment of a `part` that lies at `origin_m`."""
+
+    def moved(item: Any, *places: str) -> Any:
+        known = [place for place in places if getattr(item, place) is not None]
+        return replace(item, **{place: getattr(item, place) + origin_m for place in known})
+
+    return replace(
+        part,
+        from_m=whole.from_m,
+        to_m=whole.to_m,
+        trains=whole.trains,
+        places=[*whole.places, *(moved(place, "at_m") for place in part.places)],
+        bands=[*(moved(band, "from_m", "to_m") for band in part.bands), *whole.bands],
+        indicators=[*whole.indicators, *(moved(each, "at_m") for each in part.indicators)],
+        road=part.road and moved(part.road, "from_m", "to_m"),
+        inputs=[*whole.inputs, *part.inputs],
+        facts={**whole.facts, **part.facts},
+    )

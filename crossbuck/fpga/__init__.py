@@ -1,0 +1,1 @@
+"""Verilog, netlists, boards and bitstreams."""

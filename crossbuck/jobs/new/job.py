@@ -1,0 +1,24 @@
+"""The job `new`: a commented scenario to start from."""
+
+import os
+from os import PathLike
+from pathlib import Path
+
+from crossbuck.base import files
+from crossbuck.base.errors import InputError
+from crossbuck.inputs.schema import suggestion
+
+DEVICES = ("crossing", "block", "lineside")
+
+
+def new(name: str | PathLike[str], *, device: str = "crossing") -> Path:
+    """Write a commented scenario to `name`, with .toml added. It never overwrites a file."""
+    if device not in DEVICES:
+        raise InputError(f"no device is called {device!r}{suggestion(device, DEVICES)}")
+    if os.path.split(name)[1] in ("", ".", ".."):
+        raise InputError(f"{str(name)!r} is not a file name; try one such as mill-lane")
+    path = Path(name if str(name).lower().endswith(".toml") else f"{name}.toml")
+    if os.path.lexists(path):
+        raise InputError(f"{path} already exists; choose another name")
+    files.write(path, (Path(__file__).parent / f"{device}.toml").read_text(encoding="utf-8"))
+    return path

@@ -1,0 +1,59 @@
+"""The job `prove`: a core's specifications, checked for all inputs and for all time."""
+
+from collections import defaultdict
+from dataclasses import replace
+from os import PathLike
+from pathlib import Path
+
+from crossbuck.base import files
+from crossbuck.base.parallel import spread
+from crossbuck.devices.design import Design
+from crossbuck.devices.scenario import ScenarioSource, load_scenario
+from crossbuck.jobs.prove.induction import settle
+from crossbuck.jobs.prove.results import ProofResult, Verdict, weakest
+from hdl.properties.catalogue import specifications
+
+
+def prove(
+    scenario: ScenarioSource | None = None,
+    *,
+    waves: str | PathLike[str] | None = None,
+    jobs: int | None = None,
+) -> ProofResult:
+    """Prove the properties of the core for a scenario's site, or for the paper's.
+
+    Waveforms stay in the cache, unless `waves` names a folder for them.
+    """
+    return prove_design(load_scenario(scenario).device.design, waves=waves, jobs=jobs)
+
+
+def prove_design(
+    design: Design, *, waves: str | PathLike[str] | None = None, jobs: int | None = None
+) -> ProofResult:
+    calls = []
+    for each in design.parts or [design]:
+        core = each.specimen
+        calls += [(each, kind, part) for kind in specifications(core) for part in kind.parts(core)]
+    by_claim = defaultdict(list)
+    for found in spread(settle, calls, doing="Proving", jobs=jobs):
+        for verdict in found:
+            by_claim[verdict.specification, verdict.name].append(verdict)
+    verdicts = list(map(weakest, by_claim.values()))
+    if waves is not None:
+        verdicts = [_with_waves_in(Path(waves), verdict) for verdict in verdicts]
+    return ProofResult(
+        properties=[verdict for verdict in verdicts if verdict.cover],
+        invariants=[verdict for verdict in verdicts if not verdict.cover],
+    )
+
+
+def _with_waves_in(folder: Path, verdict: Verdict) -> Verdict:
+    def copy(source: Path | None, kind: str) -> Path | None:
+        if source is None:
+            return None
+        target = folder / f"{verdict.specification}.{verdict.name}.{kind}.vcd"
+        files.write(target, source.read_bytes())
+        return target
+
+    cover = verdict.cover and replace(verdict.cover, waves=copy(verdict.cover.waves, "cover"))
+    return replace(verdict, cover=cover, waves=copy(verdict.waves, verdict.status))

@@ -1,0 +1,39 @@
+"""Writes results as JUnit XML: one test case a scenario."""
+
+from __future__ import annotations
+
+import re
+from pathlib import Path
+from typing import TYPE_CHECKING
+from xml.etree import ElementTree
+
+from crossbuck.base import files
+
+if TYPE_CHECKING:
+    from crossbuck.simulation.results import Result
+
+_NOT_IN_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
+
+
+def write_junit(result: Result, path: Path) -> None:
+    totals = {
+        "name": "crossbuck",
+        "tests": str(len(result.scenarios)),
+        "failures": str(sum(not scenario.ok for scenario in result.scenarios)),
+        "errors": "0",
+        "time": f"{sum(scenario.wall_s for scenario in result.scenarios):.3f}",
+    }
+    root = ElementTree.Element("testsuites", totals)
+    suite = ElementTree.SubElement(root, "testsuite", totals)
+    for scenario in result.scenarios:
+        case = ElementTree.SubElement(
+            suite,
+            "testcase",
+            classname="crossbuck",
+            name=scenario.name,
+            time=f"{scenario.wall_s:.3f}",
+        )
+        if problems := scenario.problems:
+            ElementTree.SubElement(case, "failure", message=problems[0]).text = "\n".join(problems)
+    text = ElementTree.tostring(root, encoding="unicode")
+    files.write(path, f'<?xml version="1.0" encoding="utf-8"?>\n{_NOT_IN_XML.sub("?", text)}\n')

@@ -1,0 +1,1 @@
+"""The closed loop, its engines, the comparison, and the results with their waveforms."""

@@ -1,0 +1,72 @@
+"""Compares two traces edge by edge."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from itertools import zip_longest
+
+from crossbuck.devices.device import Tolerance
+from twin.trace import Trace, Wave
+
+_ROUNDING = 1e-9
+FROM_THE_START = "from the start"
+
+
+@dataclass(frozen=True)
+class Disagreement:
+    """The first moment at which a signal differs for longer, or by more, than its tolerance."""
+
+    signal: str
+    time_s: float
+    twin: float
+    gateware: float
+    detail: str
+
+    def __str__(self) -> str:
+        return (
+            f"{self.signal} at {self.time_s:.4f} s: twin {self.twin:g}, "
+            f"gateware {self.gateware:g} ({self.detail})"
+        )
+
+
+def compare(
+    twin: Trace, gateware: Trace, tolerances: Mapping[str, Tolerance]
+) -> Disagreement | None:
+    """The earliest disagreement. Each signal must have the same edges in the same order."""
+    end_s = min(twin.end_s, gateware.end_s)
+    found = (
+        _compare(name, twin[name], gateware[name], tolerance, end_s)
+        for name, tolerance in tolerances.items()
+    )
+    return min(filter(None, found), key=lambda each: each.time_s, default=None)
+
+
+def _compare(
+    name: str, twin: Wave, gateware: Wave, tolerance: Tolerance, end_s: float
+) -> Disagreement | None:
+    if abs(twin.initial - gateware.initial) > tolerance.value + _ROUNDING:
+        return Disagreement(name, 0.0, twin.initial, gateware.initial, FROM_THE_START)
+    # The values after the last pair of edges. Reading both waves at one time will not do: the
+    # other half of that pair may still be to come, and the two would then look alike.
+    twin_was, gateware_was = twin.initial, gateware.initial
+
+    def alone(edge: tuple[float, float], in_twin: bool, detail: str) -> Disagreement:
+        values = (edge[1], gateware_was) if in_twin else (twin_was, edge[1])
+        return Disagreement(name, edge[0], *values, detail)
+
+    for wanted, given in zip_longest(twin.changes(), gateware.changes()):
+        if wanted is None or given is None:
+            edge = wanted or given
+            if edge[0] + tolerance.time_s >= end_s:
+                return None  # Its partner may lie just past the end.
+            detail = f"only the {'twin' if wanted else 'gateware'} has this edge"
+            return alone(edge, given is None, detail)
+        late_s = given[0] - wanted[0]
+        if abs(late_s) > tolerance.time_s + _ROUNDING:
+            when = f"{abs(late_s):.4f} s {'late' if late_s > 0 else 'early'}"
+            detail = f"the gateware's edge is {when}; the tolerance is {tolerance.time_s:.4f} s"
+            return alone(min(wanted, given), late_s > 0, detail)
+        if abs(given[1] - wanted[1]) > tolerance.value + _ROUNDING:
+            detail = f"the values may differ by {tolerance.value:g}"
+            return Disagreement(name, max(wanted[0], given[0]), wanted[1], given[1], detail)
+        twin_was, gateware_was = wanted[1], given[1]
+    return None

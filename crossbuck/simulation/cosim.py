@@ -1,0 +1,80 @@
+"""The closed loop: the gateware in the twin's world."""
+
+from functools import partial
+from math import ceil
+from time import perf_counter
+from typing import Protocol
+
+from crossbuck.devices.design import Bus
+from crossbuck.devices.device import SETTLE_TICKS, Device
+from crossbuck.devices.reference import Run
+from hdl.timebase import TICK_HZ
+from twin.simulation import Simulation
+
+# Before time 0 the core is reset, then sees an empty railway, its warm-up, and the world as it
+# starts.
+RESET_TICKS = 2
+
+
+class Engine(Protocol):
+    """A simulator with the core in it and `tick` high on every cycle."""
+
+    async def run(self, inputs: int, ticks: int) -> tuple[int, int]:
+        """Set the inputs; run for `ticks`, or to the end of the first tick that changes an output.
+
+        Returns the ticks run and the outputs. `Bus` says how ports are packed into an integer.
+        """
+
+
+class Model(Protocol):
+    """A design made ready for one engine. It must pickle."""
+
+    def run(self, device: Device, ticks: int) -> Run: ...
+
+
+async def run_gateware(device: Device, engine: Engine, ticks: int) -> Run:
+    """The closed loop. Only pin levels cross between the world and the engine."""
+    started_s = perf_counter()
+    sim = Simulation()
+    device.build_world(sim)
+    pins = device.design.pins
+    in_bus, out_bus = Bus(pins, "in"), Bus(pins, "out")
+    units = {name: tolerance.unit for name, tolerance in device.tolerances.items()}
+    inputs = 0
+
+    def sample(name: str, mask: int, offset: int) -> None:
+        nonlocal inputs
+        inputs = inputs & ~mask | int(sim[name]) << offset
+
+    for name, offset in in_bus.offsets.items():
+        sampler = partial(sample, name, in_bus.mask(name), offset)
+        sampler()
+        sim.watch([name], sampler)
+    for name in out_bus.widths:
+        sim.wire(name)
+
+    await _hold(engine, in_bus.mask("rst"), RESET_TICKS)
+    for levels in {}, *device.warm_up():
+        packed = sum(level << in_bus.offsets[name] for name, level in levels.items())
+        await _hold(engine, packed, SETTLE_TICKS)
+    outputs = await _hold(engine, inputs, SETTLE_TICKS)
+    driven = ~outputs & ((1 << out_bus.width) - 1)  # so that at first every output is new
+    tick = 0
+    while True:
+        sim.run_until(tick / TICK_HZ)
+        if outputs != driven:
+            for name, value in out_bus.changes(driven, outputs):
+                sim.set(name, value * units.get(name, 1))
+            driven = outputs
+        if tick == ticks:
+            return Run(sim.trace, ticks, perf_counter() - started_s)
+        due = ceil(min(sim.next_s() * TICK_HZ, ticks))
+        ran, outputs = await engine.run(inputs, max(due - tick, 1))
+        tick += ran
+
+
+async def _hold(engine: Engine, inputs: int, ticks: int) -> int:
+    while ticks:
+        ran, outputs = await engine.run(inputs, ticks)
+        ticks -= ran
+    return outputs

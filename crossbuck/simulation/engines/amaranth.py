@@ -1,0 +1,60 @@
+"""Amaranth's own simulator: slow, but it needs no compiler."""
+
+from dataclasses import dataclass
+from typing import Any
+
+from amaranth import Cat, ClockDomain, Module, Signal
+from amaranth.sim import Simulator
+
+from crossbuck.devices.design import Bus
+from crossbuck.devices.device import Device
+from crossbuck.devices.reference import Run
+from crossbuck.simulation.cosim import run_gateware
+from hdl.timebase import TICK_HZ
+
+_PERIOD_S = 1 / TICK_HZ
+
+
+class AmaranthEngine:
+    def __init__(self, context: Any, inputs: Signal, outputs: Signal) -> None:
+        self._context = context
+        self._inputs = inputs
+        self._outputs = outputs
+
+    async def run(self, inputs: int, ticks: int) -> tuple[int, int]:
+        context = self._context
+        before = context.get(self._outputs)
+        context.set(self._inputs, inputs)
+        ran = 0
+        while True:
+            await context.tick()
+            ran += 1
+            outputs = context.get(self._outputs)
+            if outputs != before or ran == ticks:
+                return ran, outputs
+
+
+@dataclass(frozen=True)
+class AmaranthModel:
+    def run(self, device: Device, ticks: int) -> Run:
+        core = device.design.make()
+        in_bus, out_bus = Bus(core.pins, "in"), Bus(core.pins, "out")
+        inputs, outputs = Signal(in_bus.width), Signal(out_bus.width)
+        m = Module()
+        m.domains.sync = sync = ClockDomain()
+        m.submodules.core = core
+        m.d.comb += [
+            core.tick.eq(1),
+            Cat(sync.rst, *(core.port(name) for name in list(in_bus.widths)[1:])).eq(inputs),
+            outputs.eq(Cat(core.port(name) for name in out_bus.widths)),
+        ]
+        runs = []
+
+        async def testbench(context: Any) -> None:
+            runs.append(await run_gateware(device, AmaranthEngine(context, inputs, outputs), ticks))
+
+        simulator = Simulator(m)
+        simulator.add_clock(_PERIOD_S)
+        simulator.add_testbench(testbench)
+        simulator.run()
+        return runs[0]

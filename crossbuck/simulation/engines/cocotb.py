@@ -1,0 +1,161 @@
+"""Builds a simulation for cocotb and launches testbenches on it."""
+
+import logging
+import pickle
+import shutil
+import sys
+import tempfile
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager, suppress
+from dataclasses import dataclass
+from pathlib import Path
+from xml.etree import ElementTree
+
+from cocotb_tools import config
+from cocotb_tools.runner import get_runner
+
+from crossbuck.base import progress, tools
+from crossbuck.base.cache import cached
+from crossbuck.base.errors import CrossbuckError, ToolError
+from crossbuck.devices.device import Device
+from crossbuck.devices.reference import Run
+from crossbuck.fpga.verilog import BENCH_MODULE
+from crossbuck.simulation.engines.verilator import compile_model, stopped
+
+JOB_FILE, RUN_FILE, LOG_FILE = "job.pickle", "run.pickle", "simulator.log"
+
+# Making only the bench's ports visible leaves Verilator free to optimise the core.
+_PUBLIC = f'`verilator_config\npublic_flat_rw -module "{BENCH_MODULE}" -var "*"\n'
+
+
+@dataclass(frozen=True)
+class CocotbModel:
+    simulator: str
+    build: Path
+
+    @classmethod
+    def compile(cls, sources: Mapping[str, str], simulator: str) -> "CocotbModel":
+        return cls(simulator, _icarus(sources) if simulator == "icarus" else _verilator(sources))
+
+    def run(self, device: Device, ticks: int, *, testbench: Path | None = None) -> Run:
+        """`testbench` is a file to launch in the place of cocotb_job.py."""
+        with _scratch() as folder:
+            (folder / JOB_FILE).write_bytes(pickle.dumps((device, ticks)))
+            log = folder / LOG_FILE
+            try:
+                for failure in filter(None, self._launch(testbench, folder).values()):
+                    raise ToolError(f"the testbench failed: {failure} (see {log})")
+            except ToolError:
+                if log.exists() and (cause := _stopped(log.read_text(errors="replace"))):
+                    raise CrossbuckError(f"{cause} (see {log})") from None
+                raise
+            outcome: Run | CrossbuckError = pickle.loads((folder / RUN_FILE).read_bytes())
+        if isinstance(outcome, CrossbuckError):
+            raise outcome
+        return outcome
+
+    def run_tests(self, testbench: Path) -> list[str]:
+        """Run a file of cocotb tests and name them, or raise if one fails."""
+        with _scratch() as folder:
+            tests = self._launch(testbench, folder)
+            if failures := [f"{name}: {why}" for name, why in tests.items() if why]:
+                raise CrossbuckError(f"{'; '.join(failures)} (see {folder / LOG_FILE})")
+        return list(tests)
+
+    def _launch(self, testbench: Path | None, folder: Path) -> dict[str, str | None]:
+        """Each test that ran, with its failure if it had one."""
+        module = testbench.stem if testbench else "crossbuck.simulation.engines.cocotb_job"
+        results, log = folder / "results.xml", folder / LOG_FILE
+        runner = get_runner(self.simulator)
+        runner.log.setLevel(logging.CRITICAL)
+        # Whether the runner returns, raises or exits after a failure depends on whether pytest is
+        # about. Only the results file tells what happened.
+        try:
+            with suppress(SystemExit, RuntimeError), _importable(testbench):
+                runner.test(
+                    module,
+                    BENCH_MODULE,
+                    hdl_toplevel_lang="verilog",
+                    build_dir=self.build,
+                    test_dir=folder,
+                    results_xml=str(results),
+                    log_file=log,
+                    # By default cocotb rewrites the asserts of every module, which takes seconds.
+                    extra_env={
+                        "COCOTB_REWRITE_ASSERTION_FILES": testbench.name if testbench else ""
+                    },
+                )
+        except (OSError, ValueError) as error:
+            raise ToolError(f"cocotb cannot start {self.simulator}: {error}") from None
+        cases = ElementTree.parse(results).iter("testcase") if results.exists() else iter(())
+        tests = {
+            case.get("name", ""): _failure(case) for case in cases if case.find("skipped") is None
+        }
+        if not tests:
+            cause = tools.first_error(log.read_text(errors="replace") if log.exists() else "")
+            raise ToolError(f"cocotb ran no test of {module}: {cause} (see {log})")
+        return tests
+
+
+def _stopped(log: str) -> CrossbuckError | None:
+    """Verilator logs a `$finish` at cocotb's own ending too, and Icarus may log none at all."""
+    early = "simulation ended prematurely" in log
+    return stopped(log.replace("Verilog $finish", "") + "Verilog $finish" * early)
+
+
+def _failure(case: ElementTree.Element) -> str | None:
+    for report in (*case.iter("failure"), *case.iter("error")):
+        return (report.get("message") or report.get("type") or "failed").splitlines()[0]
+    return None
+
+
+@contextmanager
+def _importable(testbench: Path | None) -> Iterator[None]:
+    """cocotb hands our search path on to the simulator."""
+    before = sys.path.copy()
+    if testbench:
+        sys.path.insert(0, str(testbench.parent.absolute()))
+    try:
+        yield
+    finally:
+        sys.path[:] = before
+
+
+@contextmanager
+def _scratch() -> Iterator[Path]:
+    """A folder for one run, which stays only if an error refers to it."""
+    folder = Path(tempfile.mkdtemp(prefix="crossbuck-"))
+    keep = False
+    try:
+        yield folder
+    except CrossbuckError:
+        keep = True
+        raise
+    finally:
+        if not keep:
+            shutil.rmtree(folder, ignore_errors=True)
+
+
+def _verilator(sources: Mapping[str, str]) -> Path:
+    main = config.share_dir / "lib" / "verilator" / "verilator.cpp"
+    libraries = config.libs_dir
+    return compile_model(
+        {"public.vlt": _PUBLIC, **sources, "main.cpp": main.read_text()},
+        output=BENCH_MODULE,
+        verilator_flags=["--vpi"],
+        link_flags=[f"-Wl,-rpath,{libraries}", f"-L{libraries}", "-lcocotbvpi_verilator"],
+    ).parent
+
+
+def _icarus(sources: Mapping[str, str]) -> Path:
+    iverilog = tools.require("iverilog", "install Icarus Verilog (Debian: iverilog)")
+
+    def build(folder: Path) -> None:
+        progress.say("Compiling the gateware with Icarus")
+        for name, text in {**sources, "options.f": "+timescale+1us/1us\n"}.items():
+            (folder / name).write_text(text)
+        command = [iverilog, "-g2012", "-f", "options.f", "-s", BENCH_MODULE, "-o", "sim.vvp"]
+        tools.run("iverilog", [*command, *sources], folder)
+
+    release = str(Path(iverilog).stat().st_mtime_ns)
+    return cached("icarus", [iverilog, release, *sources, *sources.values()], build)

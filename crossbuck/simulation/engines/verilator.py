@@ -1,0 +1,97 @@
+"""Compiles Verilog with the Verilator of the Python package."""
+
+import platform
+from collections.abc import Mapping, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from functools import cache
+from pathlib import Path
+
+from crossbuck.base import progress, tools
+from crossbuck.base.cache import cached
+from crossbuck.base.errors import CrossbuckError, ToolError
+from crossbuck.base.tools import run_verilator
+from crossbuck.fpga.verilog import BENCH_MODULE
+
+_VERILATOR_FLAGS = [
+    *("--cc", "--prefix", "Vtop", "--top-module", BENCH_MODULE, "-Mdir", "model"),
+    *("--output-split-cfuncs", "500"),  # A netlist in one function takes twice as long to compile.
+    *("--inline-mult", "0"),  # Modules kept apart cost a fifth of the speed.
+    *("-O3", "--no-timing", "-Wno-fatal", "-Wno-lint", "-Wno-style", "--timescale", "1us/1us"),
+]
+_CXX_FLAGS = ["-std=c++17", "-w", "-fPIC", "-pthread", "-faligned-new"]
+_RUNTIME = ["verilated", "verilated_threads", "verilated_dpi", "verilated_vpi"]
+
+
+def compile_model(
+    sources: Mapping[str, str],
+    *,
+    output: str,
+    verilator_flags: Sequence[str] = (),
+    link_flags: Sequence[str] = (),
+) -> Path:
+    """Build a program or a library from Verilog and C++ `sources`, given by name and text."""
+    flags = [*_VERILATOR_FLAGS, *verilator_flags]
+
+    def build(folder: Path) -> None:
+        library = runtime()
+        progress.say("Compiling the gateware with Verilator")
+        for name, text in sources.items():
+            (folder / name).write_text(text)
+        verilog = [name for name in sources if not name.endswith((".cpp", ".h"))]
+        run_verilator([*flags, *verilog], folder)
+        # One translation unit compiles soonest, and lets the model be inlined into its loop.
+        parts = sorted(str(path.relative_to(folder)) for path in folder.glob("model/*.cpp"))
+        parts += [name for name in sources if name.endswith(".cpp")]
+        (folder / "all.cpp").write_text("".join(f'#include "{part}"\n' for part in parts))
+        objects = [f"{library / name}.o" for name in _RUNTIME]
+        command = [*_cxx(), "-O2", "-Imodel", "all.cpp", *objects, *link_flags, "-o", output]
+        tools.run("c++", command, folder)
+
+    texts = [part for item in sources.items() for part in item]
+    return cached("verilator", [*_toolchain(), *flags, *link_flags, output, *texts], build) / output
+
+
+def stopped(output: str) -> CrossbuckError | None:
+    """The failure, if a model's output shows that the Verilog itself ended the simulation."""
+    for sign, cause in {
+        "did not converge": "a combinational loop does not settle",
+        "Verilog $stop": "it ran $stop, $error or $fatal, or an assertion failed",
+        "Verilog $finish": "it ran $finish",
+    }.items():
+        if sign in output:
+            return CrossbuckError(f"the gateware stopped the simulation: {cause}")
+    return None
+
+
+def _cxx() -> list[str]:
+    compiler = tools.compiler()
+    if compiler is None:
+        raise ToolError("no C++ compiler was found; install g++")
+    include = tools.package_folder("verilator") / "include"
+    return [compiler, *_CXX_FLAGS, f"-I{include}", f"-I{include / 'vltstd'}"]
+
+
+def _toolchain() -> list[str]:
+    return [tools.version("verilator"), platform.machine(), _identity(_cxx()[0]), *_CXX_FLAGS]
+
+
+@cache
+def _identity(compiler: str) -> str:
+    path = Path(compiler).resolve()
+    return f"{path} {path.stat().st_size} {path.stat().st_mtime_ns}"
+
+
+def runtime() -> Path:
+    """Verilator's support library, which takes longer to compile than a model and serves all."""
+    include = tools.package_folder("verilator") / "include"
+
+    def build(folder: Path) -> None:
+        progress.say("Compiling Verilator's support library for its first use")
+
+        def compile_one(name: str) -> None:
+            tools.run(name, [*_cxx(), "-O2", "-c", include / f"{name}.cpp"], folder)
+
+        with ThreadPoolExecutor() as pool:
+            list(pool.map(compile_one, _RUNTIME))
+
+    return cached("verilator-runtime", [*_toolchain(), *_RUNTIME], build)

@@ -1,0 +1,1 @@
+"""What is proved of each core. These modules import the cores, and no core imports them."""

@@ -1,0 +1,46 @@
+from pathlib import Path
+
+import pytest
+
+import crossbuck
+from crossbuck.devices.scenario import load_suite
+
+ALARMS = {
+    "guarded": {
+        "overspeed": ["overspeed"],
+        "acceleration": ["acceleration"],
+        "stuck-head": ["stuck-head"],
+        "silent-head": ["silent-head"],
+        "missing-pulse": ["miscount"],
+        "spurious-pulse": ["miscount"],
+        "restart": ["restart"],
+        "reset-train-inside": ["awaiting-sweep", "silent-head"],
+        "reset-and-sweep": ["restart", "awaiting-sweep"],
+    },
+    "incidents": {"restart-guarded": ["restart"]},
+}
+RECOVER = {"overspeed", "acceleration", "stuck-head", "reset-and-sweep"}
+
+
+@pytest.mark.parametrize("suite", ALARMS)
+def test_the_suite_agrees_and_raises_exactly_its_alarms(suite):
+    results = crossbuck.verify(suite=suite, engine="native", jobs=1).scenarios
+    assert {each.name: each.problems for each in results if not (each.ok and each.agrees)} == {}
+    raised = {each.name: [alarm.cause for alarm in each.alarms] for each in results if each.alarms}
+    assert raised == ALARMS[suite]
+    closed = {each.name for each in results if each.gateware["warning"].final}
+    assert closed == raised.keys() - RECOVER
+
+
+def test_incidents_come_in_pairs_and_only_the_jumper_beats_guarded():
+    found = {each.name: each for each in load_suite("incidents")}
+    mechanisms = [name.removesuffix("-guarded") for name in found if name.endswith("-guarded")]
+    assert len(found) == 2 * len(mechanisms) == 12
+    manual = (Path(__file__).parents[4] / "docs" / "incidents.md").read_text()
+    for name in mechanisms:
+        paper, guarded = found[f"{name}-fixed-time"], found[f"{name}-guarded"]
+        assert (paper.device.site.policy, guarded.device.site.policy) == ("fixed-time", "guarded")
+        for table in "train", "fault":
+            assert paper.tables.get(table) == guarded.tables.get(table)
+        assert guarded.expect == (paper.expect if name == "jumper" else set())
+        assert f"| `{name}` |" in manual

@@ -1,0 +1,37 @@
+"""A device that is only simulated needs none of the other roles."""
+
+import pytest
+
+import crossbuck
+from crossbuck.devices.device import Device, Findings, Tolerance
+from crossbuck.devices.roles import failable, randomised
+
+
+class Lamp(Device):
+    rules = ()
+    design = None
+    tolerances = {"lamp": Tolerance(0)}  # noqa: RUF012
+
+    def build_world(self, sim):
+        sim.wire("switch")
+        sim.at(1, lambda: sim.set("switch", 1))
+
+    def build_logic(self, sim):
+        sim.wire("lamp")
+        sim.watch(["switch"], lambda: sim.set("lamp", sim["switch"]))
+
+    def judge(self, trace):
+        return Findings([], [], notes=[f"lit at {trace['lamp'].times_s[0]} s"])
+
+
+def test_it_is_simulated_and_reported(tmp_path):
+    result = crossbuck.simulate(crossbuck.Scenario("lamp", frozenset(), Lamp()))
+    assert result.scenarios[0].notes == ["lit at 1 s"]
+    crossbuck.write_report(result, tmp_path / "lamp.html")
+    assert "This device has no picture" in (tmp_path / "lamp.html").read_text()
+
+
+@pytest.mark.parametrize("role", [failable, randomised])
+def test_a_campaign_on_it_is_refused(role):
+    with pytest.raises(crossbuck.InputError, match="Lamp"):
+        role(Lamp())

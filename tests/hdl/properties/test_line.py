@@ -1,0 +1,79 @@
+"""Block signalling's properties are proved, and notice a design that breaks them."""
+
+import inspect
+import sys
+import textwrap
+
+import pytest
+
+import crossbuck
+from crossbuck.devices.design import Design
+from crossbuck.jobs.prove.induction import settle
+from hdl.line.automatic import AutomaticCore
+from hdl.line.direction import DirectionLock
+from hdl.line.instruments import InstrumentsCore
+from hdl.properties.catalogue import specifications
+from hdl.properties.line import Instruments, Signalling, SingleLine
+
+CAB = Design.of(AutomaticCore, blocks_m=(800, 600), speeds="cab", restricted=True)
+DOUBLE = Design.of(AutomaticCore, blocks_m=(800,))
+SINGLE = Design.of(AutomaticCore, blocks_m=(800,), single=True)
+TOKEN = Design.of(InstrumentsCore, token=True)
+
+# Property: the design, its specification and part, and an edit of one component's method.
+BROKEN = {
+    "no-proceed-into-an-occupied-block": (
+        DOUBLE, Signalling, "a", AutomaticCore._signal, ' & seen[f"track{block}"]', ""
+    ),
+    "never-both-directions": (
+        SINGLE, SingleLine, "", DirectionLock.elaborate, "Mux(self.request[0], 0b01, 0b10)",
+        "self.request",
+    ),
+    "never-two-tokens-out": (
+        TOKEN, Instruments, "", InstrumentsCore.elaborate, "(self.granted == 0) & ", ""
+    ),
+}  # fmt: skip
+
+
+@pytest.mark.parametrize(
+    ("design", "specification", "part", "properties"),
+    [(CAB, Signalling, "a", 7), (SINGLE, SingleLine, "", 2), (TOKEN, Instruments, "", 4)],
+    ids=["cab", "single", "token"],
+)
+def test_a_small_design_is_proved(design, specification, part, properties):
+    core = design.make()
+    core.discard()
+    assert specification in specifications(core)
+    verdicts = settle(design, specification, part)
+    assert [verdict.name for verdict in verdicts if not verdict.ok] == []
+    assert sum(verdict.cover is not None for verdict in verdicts) == properties
+
+
+@pytest.mark.campaign
+@pytest.mark.parametrize(
+    ("line", "properties"),
+    [
+        ({"system": "automatic", "blocks": 4, "aspects": 2}, 6),
+        ({"system": "automatic", "blocks": 3, "working": "single"}, 8),
+        ({"system": "cab", "blocks": 4, "aspects": 5}, 7),
+        ({"system": "interlocked", "blocks": 1, "working": "double"}, 5),
+        ({"system": "token", "blocks": 1, "working": "single"}, 6),
+    ],
+    ids=str,
+)
+def test_a_line_is_proved(line, properties):
+    result = crossbuck.prove({"line": line, "service": [{"name": "a"}]}, jobs=1)
+    assert [v.name for v in (*result.properties, *result.invariants) if not v.ok] == []
+    assert len(result.properties) == properties
+
+
+@pytest.mark.parametrize("name", BROKEN)
+def test_a_broken_design_fails(name, monkeypatch):
+    design, specification, part, method, old, new = BROKEN[name]
+    source = textwrap.dedent(inspect.getsource(method))
+    assert source.count(old) == 1, f"{method.__qualname__} has changed; choose another edit"
+    scope = dict(vars(sys.modules[method.__module__]))
+    exec(source.replace(old, new), scope)
+    monkeypatch.setattr(f"{method.__module__}.{method.__qualname__}", scope[method.__name__])
+    statuses = {verdict.name: verdict.status for verdict in settle(design, specification, part)}
+    assert statuses[name] == "failed"
