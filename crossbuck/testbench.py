@@ -18,7 +18,7 @@ async def closed_loop(dut: Any, scenario: ScenarioSource) -> ScenarioResult:
     """
     loaded = load_scenario(scenario)
     twin = run_twin(loaded.device)
-    engine = CocotbEngine(dut, loaded.device.design.pins)
+    engine = CocotbEngine(dut, loaded.device)
     try:
         return assess(loaded, twin, await run_gateware(loaded.device, engine, twin.ticks))
     finally:

@@ -1,11 +1,11 @@
 """The event queue and the wires that every model of the twin hangs on."""
 
 from collections import defaultdict
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Mapping
 from functools import partial
 from heapq import heappop, heappush
 from itertools import count
-from math import ceil, inf
+from math import inf
 
 from twin.trace import Trace, Wave
 
@@ -23,8 +23,10 @@ class Simulation:
         self._queue: list[tuple[float, int, Action, bool]] = []
         self._order = count()
         self._cancelled: set[int] = set()
-        self._sampled_hz: dict[str, float] = {}
+        self.skew_s = 0.0
+        self._stages: dict[str, Callable[[float], None]] = {}
         self._driven: dict[str, float] = {}  # what sampled wires will show
+        self._masked: dict[str, float] = {}  # what masked wires would be without the mask
         self._forced: dict[str, float] = {}  # what forced wires would be without the force
 
     def wire(self, name: str, initial: float = 0) -> None:
@@ -50,21 +52,38 @@ class Simulation:
     def force(self, name: str, value: float | None) -> None:
         """Hold a wire whatever drives it, or with None give it back to its driver."""
         if value is not None:
-            self._forced.setdefault(name, self._driven.get(name, self._values[name]))
+            self._forced.setdefault(name, self._masked.get(name, self._level(name)))
             self._drive(name, value)
         elif name in self._forced:
             self._drive(name, self._forced.pop(name))
 
-    def _drive(self, name: str, value: float) -> None:
-        if rate_hz := self._sampled_hz.get(name):
-            self._driven[name] = value
-            self.at(ceil(self.now_s * rate_hz) / rate_hz, partial(self._show, name, value))
-        else:
-            self._show(name, value)
+    def mask(self, name: str, flip: Callable[[float], float] | None) -> None:
+        """As `force`, but over any force too: noise on a wire, whatever else has become of it."""
+        if flip is not None:
+            self._deliver(name, flip(self._masked.setdefault(name, self._level(name))))
+        elif name in self._masked:
+            self._deliver(name, self._masked.pop(name))
 
-    def sample(self, names: Iterable[str], rate_hz: float) -> None:
-        """From now on, a change of these wires shows only at the next beat of a clock."""
-        self._sampled_hz |= dict.fromkeys(names, rate_hz)
+    def intercept(self, name: str, stage: Callable[[float, Callable[[float], None]], None]) -> None:
+        """From now on a change of this wire goes to `stage`, with a function that shows a value."""
+        show = partial(self._show, name)
+        self._stages[name] = lambda value: stage(value, show)
+
+    def _level(self, name: str) -> float:
+        return self._driven.get(name, self._values[name])
+
+    def _drive(self, name: str, value: float) -> None:
+        if name in self._masked:
+            self._masked[name] = value
+        else:
+            self._deliver(name, value)
+
+    def _deliver(self, name: str, value: float) -> None:
+        if name not in self._stages:
+            self._show(name, value)
+        elif value != self._level(name):
+            self._driven[name] = value
+            self._stages[name](value)
 
     def _show(self, name: str, value: float) -> None:
         if value != self._values[name]:
@@ -120,6 +139,43 @@ class Simulation:
         )
 
 
+class View(Simulation):
+    """The simulation as one piece of logic sees it.
+
+    The wires in `own` go by other names, and its timers are longer by a further `skew_s`.
+    """
+
+    def __init__(self, sim: Simulation, own: Mapping[str, str], skew_s: float = 0.0) -> None:
+        self._sim = sim
+        self._own = own
+        self.skew_s = sim.skew_s + skew_s
+
+    @property
+    def now_s(self) -> float:  # type: ignore[override]
+        return self._sim.now_s
+
+    def wire(self, name: str, initial: float = 0) -> None:
+        self._sim.wire(self._own.get(name, name), initial)
+
+    def __getitem__(self, name: str) -> float:
+        return self._sim[self._own.get(name, name)]
+
+    def set(self, name: str, value: float) -> None:
+        self._sim.set(self._own.get(name, name), value)
+
+    def driven(self, name: str) -> float:
+        return self._sim.driven(self._own.get(name, name))
+
+    def watch(self, names: Iterable[str], watcher: Action) -> None:
+        self._sim.watch([self._own.get(name, name) for name in names], watcher)
+
+    def at(self, time_s: float, action: Action, *, endless: bool = False) -> int:
+        return self._sim.at(time_s, action, endless=endless)
+
+    def cancel(self, ticket: int) -> None:
+        self._sim.cancel(ticket)
+
+
 class Timer:
     """Runs one action at a time that can be moved or called off."""
 
@@ -127,6 +183,7 @@ class Timer:
         self._sim = sim
         self._action = action
         self._endless = endless
+        self._skew_s = 0.0 if endless else sim.skew_s
         self._ticket: int | None = None
 
     @property
@@ -136,7 +193,8 @@ class Timer:
     def start(self, delay_s: float) -> None:
         """Run the action after `delay_s`, in place of any run already booked."""
         self.stop()
-        self._ticket = self._sim.at(self._sim.now_s + delay_s, self._expire, endless=self._endless)
+        due_s = self._sim.now_s + (delay_s and delay_s + self._skew_s)
+        self._ticket = self._sim.at(due_s, self._expire, endless=self._endless)
 
     def stop(self) -> None:
         if self._ticket is not None:

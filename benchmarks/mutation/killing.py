@@ -8,7 +8,7 @@ from typing import Any, cast
 from benchmarks.mutation.drawing import MODULE, Mutant, combine
 from crossbuck.devices.design import Design
 from crossbuck.devices.device import Device
-from crossbuck.devices.reference import run_twin, run_twin_sampled
+from crossbuck.devices.reference import Sampling, run_twin, run_twin_sampled
 from crossbuck.devices.scenario import Scenario
 from crossbuck.fpga.verilog import CORE_MODULE
 from crossbuck.simulation.compare import compare
@@ -34,7 +34,7 @@ class Reference:
 
     @cached_property
     def _sampled(self) -> Trace:
-        return run_twin_sampled(self.scenario.device, self.twin.ticks)
+        return run_twin_sampled(self.scenario.device, self.twin.ticks, Sampling())
 
     def lost(self, so_far: Trace) -> bool:
         """Whether a run has already disagreed in a way that the second opinion will uphold."""

@@ -1,6 +1,7 @@
 """Build products, kept by content in the user's cache folder."""
 
 import hashlib
+import json
 import os
 import shutil
 from collections.abc import Callable, Iterable
@@ -11,6 +12,8 @@ from platformdirs import user_cache_path
 
 from crossbuck.base import progress
 from crossbuck.base.errors import ToolError
+
+_MANIFEST = ".manifest"
 
 
 def root() -> Path:
@@ -24,14 +27,15 @@ def cached(kind: str, inputs: Iterable[str | bytes], make: Callable[[Path], obje
     `inputs` must hold all that the product depends on, tool versions included. The folder is
     renamed into place when whole, so an interrupted build is never taken for a finished one.
     A second run that needs the same product waits for the first. After a failure the work
-    folder stays, for its logs, until the next attempt.
+    folder stays, for its logs, until the next attempt. Every use checks the files against
+    their digests, and a damaged product is made again.
     """
-    digest = hashlib.sha256()
+    digest = hashlib.sha256(_MANIFEST.encode())
     for item in inputs:
         digest.update(hashlib.sha256(item.encode() if isinstance(item, str) else item).digest())
     folder = root() / kind / digest.hexdigest()[:24]
     try:
-        if folder.is_dir():
+        if _is_whole(folder):
             return folder
         folder.parent.mkdir(parents=True, exist_ok=True)
         lock = FileLock(folder.with_suffix(".lock"))
@@ -46,10 +50,43 @@ def cached(kind: str, inputs: Iterable[str | bytes], make: Callable[[Path], obje
             "set CROSSBUCK_CACHE to another folder"
         ) from None
     with held:
-        if not folder.is_dir():
+        if not _is_whole(folder):
+            if os.path.lexists(folder):
+                progress.say(f"Making a damaged entry of the cache again ({kind})")
+                _remove(folder)
             work = folder.with_suffix(".work")
-            shutil.rmtree(work, ignore_errors=True)
+            _remove(work)
             work.mkdir()
             make(work)
+            (work / _MANIFEST).write_text(json.dumps(_contents(work)))
             work.rename(folder)
     return folder
+
+
+def digest_of(path: Path) -> str:
+    with path.open("rb") as stream:
+        return hashlib.file_digest(stream, "sha256").hexdigest()
+
+
+def _contents(folder: Path) -> dict[str, str]:
+    found = (path for path in folder.rglob("*") if path.is_file())
+    return {str(path.relative_to(folder)): _state(path) for path in found}
+
+
+def _state(path: Path) -> str:
+    return digest_of(path) + " runs" * os.access(path, os.X_OK)
+
+
+def _is_whole(folder: Path) -> bool:
+    try:
+        listed = json.loads((folder / _MANIFEST).read_bytes())
+        return all(_state(folder / name) == state for name, state in listed.items())
+    except (OSError, ValueError, AttributeError):
+        return False
+
+
+def _remove(path: Path) -> None:
+    if path.is_dir() and not path.is_symlink():
+        shutil.rmtree(path)
+    else:
+        path.unlink(missing_ok=True)

@@ -8,7 +8,7 @@ from typing import Annotated
 
 import typer
 
-from crossbuck.base import tools
+from crossbuck.base import guard, tools
 from crossbuck.base.errors import CrossbuckError
 from crossbuck.cli import (
     build,
@@ -82,7 +82,8 @@ def main() -> None:
     # A CI job's time limit must unwind as Ctrl-C does, or the simulators would run on.
     signal.signal(signal.SIGTERM, signal.default_int_handler)
     try:
-        app(prog_name="crossbuck")
+        with guard.guarding():
+            app(prog_name="crossbuck")
     except CrossbuckError as error:
         _complain(error)
         sys.exit(error.exit_status)

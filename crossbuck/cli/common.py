@@ -12,7 +12,7 @@ import typer
 from rich.console import Console
 from rich.text import Text
 
-from crossbuck.base import files, progress
+from crossbuck.base import outputs, progress
 from crossbuck.base.errors import InputError
 
 Json = Annotated[bool, typer.Option("--json", help="Print only JSON on standard output.")]
@@ -20,7 +20,10 @@ SiteFile = Annotated[
     Path | None,
     typer.Argument(metavar="FILE", help="A scenario; without one, the paper's site."),
 ]
-Suite = Annotated[str | None, typer.Option(metavar="NAME", help="A bundled suite of scenarios.")]
+Suite = Annotated[
+    str | None,
+    typer.Option(metavar="NAME", help="A bundled suite, or acceptance for the site of FILE."),
+]
 Waves = Annotated[
     Path | None, typer.Option(metavar="DIR", help="Write a VCD file and a GTKWave view for each.")
 ]
@@ -70,18 +73,31 @@ def print_table(headings: Sequence[str], rows: Sequence[Sequence[str | Text]]) -
             console.print(line, soft_wrap=True)
 
 
-def check_outputs(*, file: Path | None = None, folder: Path | None = None) -> None:
+def check_outputs(
+    *, html: Path | None = None, junit: Path | None = None, folder: Path | None = None
+) -> None:
     """Refuse a bad place for the results before the work, and not minutes later."""
+    for file, use in (html, outputs.REPORT), (junit, outputs.JUNIT):
+        if file:
+            refuse_scenario_name(file)
+            outputs.reserve(file, use)
+    if folder:
+        outputs.check_writable(folder, folder=True)
+
+
+def refuse_scenario_name(file: Path | None) -> None:
     if file and file.suffix.lower() == ".toml":  # as in `--junit *.toml`
         raise InputError(f"will not write results to {file}, which is named like a scenario")
-    if file:
-        files.check_writable(file)
-    if folder:
-        files.check_writable(folder, folder=True)
 
 
 def verdict(ok: bool) -> Text:
     return Text("ok", "green") if ok else Text("FAIL", "bold red")
+
+
+def conclude(line: str, *, ok: bool, caveats: Sequence[str] = ()) -> None:
+    """The last line. It is green only for a pass with nothing held back."""
+    but = f"; {'but' if ok else 'also'} {', '.join(caveats)}" if caveats else ""
+    show(Text(line + but, "bold red" if not ok else "yellow" if caveats else "green"))
 
 
 def figure(value: float | None, digits: int = 1) -> str:

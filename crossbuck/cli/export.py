@@ -5,7 +5,7 @@ import typer
 
 import crossbuck
 from crossbuck.base.choices import PART_NAMES
-from crossbuck.cli.common import Json, SiteFile, check_outputs, print_json, working
+from crossbuck.cli.common import Json, SiteFile, print_json, refuse_scenario_name, working
 
 
 def export(
@@ -23,7 +23,7 @@ def export(
       crossbuck export site.toml --out core.v
       crossbuck export --part 7490 --out counter.v
     """
-    check_outputs(file=out)
+    refuse_scenario_name(out)
     with working():
         crossbuck.export(file, out=out, part=part)
     if as_json:

@@ -53,7 +53,7 @@ def faults(
       crossbuck faults site.toml
       crossbuck faults site.toml --replay t1_a_approach.clear:stuck-at-1 --waves waves
     """
-    check_outputs(file=html, folder=waves)
+    check_outputs(html=html, folder=waves)
     if replay is not None:
         with working():
             replayed = crossbuck.replay_fault(replay, *files or [], waves=waves)

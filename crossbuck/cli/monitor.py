@@ -12,7 +12,7 @@ import typer
 
 import crossbuck
 from crossbuck.base.errors import ToolError
-from crossbuck.cli.common import SiteFile, check_outputs, print_json
+from crossbuck.cli.common import SiteFile, print_json, refuse_scenario_name
 
 if TYPE_CHECKING:
     from crossbuck.jobs.monitor import LogEvent
@@ -44,7 +44,7 @@ def monitor(
             print(_line(event))
         sys.stdout.flush()
 
-    check_outputs(file=out)
+    refuse_scenario_name(out)
     with _interruption() as stop:
         result = crossbuck.monitor(port, file, out=out, seconds=seconds, on_event=show, stop=stop)
     if as_json:

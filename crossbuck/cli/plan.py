@@ -47,14 +47,13 @@ def plan(
       crossbuck plan site.toml
       crossbuck plan site.toml --traps 4 --plot site.svg --worst worst.toml
     """
-    check_outputs(file=html)
+    check_outputs(html=html)
     name = file.stem if file else "paper"
     with working():
         loaded = crossbuck.load_scenario(file, name=name)
         if loaded.has_crossing:
             plot, worst = plot or OUT / f"{name}-plan.png", worst or OUT / f"{name}-worst.toml"
-        # Given the file's name, the job can refuse to write over it.
-        result = crossbuck.plan(file or loaded, traps=traps, plot=plot, worst=worst)
+        result = crossbuck.plan(loaded, traps=traps, plot=plot, worst=worst)
         if html:
             crossbuck.write_report(result, html)
     if as_json:
@@ -63,7 +62,7 @@ def plan(
         _print_layout(result)
     else:
         _print(result)
-        if result.layout:
+        if result.layout is not None:
             show()
             _print_layout(result.layout)
     raise typer.Exit(0 if result.ok else 1)

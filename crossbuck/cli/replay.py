@@ -39,8 +39,7 @@ def replay(
       crossbuck replay site.toml waves/site.vcd
       crossbuck replay site.toml bench.sr --map 't1_a1_outer_far=D0,t1_axc=!D4'
     """
-    check_outputs(file=junit, folder=waves)
-    check_outputs(file=html)
+    check_outputs(html=html, junit=junit, folder=waves)
     with working():
         result = crossbuck.replay(
             scenario, capture, map=channels or [], drift_ppm=drift_ppm, start_s=start_s, waves=waves

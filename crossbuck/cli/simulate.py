@@ -26,8 +26,7 @@ def simulate(
     """
     if not files and not suite:
         raise InputError("name a scenario file or a --suite; `crossbuck new NAME` writes a file")
-    check_outputs(file=junit, folder=waves)
-    check_outputs(file=html)
+    check_outputs(html=html, junit=junit, folder=waves)
     with working():
         result = crossbuck.simulate(*files or [], suite=suite, waves=waves)
     finish(result, as_json=as_json, junit=junit, html=html)

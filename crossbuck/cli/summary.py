@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections import Counter, defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -11,19 +11,20 @@ import typer
 from rich.text import Text
 
 import crossbuck
-from crossbuck.cli.common import figure, print_json, print_table, show, verdict, working
+from crossbuck.cli.common import conclude, figure, print_json, print_table, show, verdict, working
 from crossbuck.report.junit import write_junit
 from twin.rules import Alarm
 
 if TYPE_CHECKING:
-    from crossbuck.simulation.results import Campaign, Result, ScenarioResult
+    from crossbuck.simulation.compare import Margin
+    from crossbuck.simulation.results import Acceptance, Campaign, Result, ScenarioResult
 
 _FAILURES_LISTED = 10
 # The fields of a train's row that the table shows, where the device gives them.
 _COLUMNS = {
     "axles": "axles",
     "measured_kmh": "km/h",
-    "warning_s": "warning s",
+    "least_warning_s": "warning s",
     "entered_s": "enters s",
     "left_s": "leaves s",
     "checks": "checks",
@@ -45,29 +46,66 @@ def finish(result: Result, *, as_json: bool, junit: Path | None, html: Path | No
 
 
 def _print(result: Result) -> None:
-    listed = result.scenarios
+    made = set(result.acceptance.scenarios if result.acceptance else ())
+    written = [] if result.random else [each for each in result.scenarios if each.name not in made]
+    failed = [
+        each for each in result.scenarios if not each.ok and (result.random or each.name in made)
+    ]
+    listed = written + failed[:_FAILURES_LISTED]
     if result.random:
         _print_campaign(result, result.random)
-        listed = [scenario for scenario in listed if not scenario.ok][:_FAILURES_LISTED]
     if listed:
-        trains = [scenario.trains[0] for scenario in listed if scenario.trains]
-        fields = [field for field in _COLUMNS if any(hasattr(train, field) for train in trains)]
-        print_table(
-            ["", "scenario", "train", *(f"{_COLUMNS[field]}>" for field in fields), "broken rules"],
-            [row for scenario in listed for row in _rows(scenario, fields)],
-        )
-        show()
-    for scenario in listed:
-        for line in *scenario.problems, *map(_alarm, scenario.alarms), *scenario.notes:
-            show(f"{scenario.name}: {line}")
+        _print_scenarios(listed)
+    if len(failed) > _FAILURES_LISTED:
+        show(f"{len(failed) - _FAILURES_LISTED} more fail; --json lists them all")
     if result.random and result.random.shrunk:
         show(f"The first failure is shrunk in {result.random.shrunk}")
+    if result.acceptance:
+        _print_acceptance(result.acceptance)
+    reasons = defaultdict(list)
+    for each in result.not_run:
+        reasons[each.reason].append(each.name)
+    for reason, names in reasons.items():
+        show(f"Not run, since {reason}: {', '.join(names)}")
+    _print_margins(result.margins)
     total = len(result.scenarios)
     line = f"{sum(scenario.ok for scenario in result.scenarios)} of {total} scenarios pass"
     if result.engine:
         agreeing = sum(bool(scenario.agrees) for scenario in result.scenarios)
         line += f"; gateware and twin agree in {agreeing} ({result.engine})"
-    show(Text(line, "green" if result.ok else "bold red"))
+    conclude(f"{line}; {result.exercised}", ok=result.ok, caveats=result.caveats)
+
+
+def _print_scenarios(listed: Sequence[ScenarioResult]) -> None:
+    trains = [scenario.trains[0] for scenario in listed if scenario.trains]
+    fields = [field for field in _COLUMNS if any(hasattr(train, field) for train in trains)]
+    closed = ["closed s>"] * any(scenario.road for scenario in listed)
+    print_table(
+        ["", "scenario", *closed, "train", *(f"{_COLUMNS[f]}>" for f in fields), "broken rules"],
+        [row for scenario in listed for row in _rows(scenario, fields, closed=bool(closed))],
+    )
+    show()
+    for scenario in listed:
+        for line in *scenario.problems, *map(_alarm, scenario.alarms), *scenario.notes:
+            show(f"{scenario.name}: {line}")
+
+
+def _print_acceptance(acceptance: Acceptance) -> None:
+    show(f"Acceptance: {len(acceptance.scenarios)} scenarios, judged by agreement with the twin")
+    for rule, names in acceptance.policy_breaks.items():
+        more = f" and {len(names) - 2} more" if names[2:] else ""
+        show(Text(f"The policy itself breaks {rule}, in {', '.join(names[:2])}{more}", "yellow"))
+    if acceptance.other_breaks:
+        rules = ", ".join(acceptance.other_breaks)
+        show(f"Broken with faults, false wheels or trains outside the envelope: {rules}")
+
+
+def _print_margins(margins: Mapping[str, Margin]) -> None:
+    moved = [f"{name} {1000 * each.margin_s:z.1f}" for name, each in margins.items() if each.edges]
+    if moved:
+        show(f"Worst margin of each signal, in ms: {', '.join(moved)}")
+    if still := [name for name, each in margins.items() if not each.edges]:
+        show(f"No edge was compared on {', '.join(still)}")
 
 
 def _alarm(alarm: Alarm) -> str:
@@ -86,7 +124,7 @@ def _print_campaign(result: Result, campaign: Campaign) -> None:
         violation.rule
         for scenario in result.scenarios
         for violation in scenario.violations
-        if violation.rule in scenario.scenario.waived
+        if scenario.scenario.excuses(violation)
     )
     if waived:
         counts = ", ".join(f"{rule} {count}" for rule, count in waived.most_common())
@@ -99,17 +137,19 @@ def _cell(value: float | None) -> str:
     return str(value) if isinstance(value, int) else figure(value)
 
 
-def _rows(result: ScenarioResult, fields: list[str]) -> Iterator[tuple[str | Text, ...]]:
-    broken: dict[str | None, dict[str, None]] = defaultdict(dict)
+def _rows(
+    result: ScenarioResult, fields: list[str], *, closed: bool
+) -> Iterator[tuple[str | Text, ...]]:
+    broken: dict[str | None, dict[str, bool]] = defaultdict(dict)
     for violation in result.violations:
-        broken[violation.train][violation.rule] = None
+        broken[violation.train][violation.rule] = result.scenario.excuses(violation)
 
     def rules(train: str | None) -> Text:
         return Text(", ").join(
-            Text(f"{rule} (expected)", "dim")
-            if rule in result.scenario.expect | result.scenario.waived
+            Text(f"{rule} ({'expected' if rule in result.scenario.expect else 'waived'})", "yellow")
+            if excused
             else Text(rule, "red")
-            for rule in broken[train]
+            for rule, excused in broken[train].items()
         )
 
     lines: list[tuple[str | Text, ...]] = [
@@ -118,6 +158,8 @@ def _rows(result: ScenarioResult, fields: list[str]) -> Iterator[tuple[str | Tex
     ]
     if broken[None] or not lines:
         lines.append(("-", *[""] * len(fields), rules(None)))
-    yield verdict(result.ok), result.name, *lines[0]
+    road = [figure(result.road.closed_s if result.road else None)] * closed
+    mark = Text("ok", "yellow") if result.ok and result.violations else verdict(result.ok)
+    yield mark, result.name, *road, *lines[0]
     for line in lines[1:]:
-        yield "", "", *line
+        yield "", "", *[""] * closed, *line

@@ -26,13 +26,17 @@ def verify(
     ] = None,
     suite: Suite = None,
     engine: Annotated[
-        EngineName | None, typer.Option(help="Default: cocotb, or native with --random.")
+        EngineName | None,
+        typer.Option(help="Default: cocotb, or native for --random and acceptance."),
     ] = None,
     simulator: Annotated[SimulatorName, typer.Option(help="What cocotb drives.")] = "verilator",
     level: Annotated[LevelName, typer.Option(help="netlist: the synthesised cells.")] = "rtl",
     rtl: Annotated[
         Path | None, typer.Option(metavar="FILE.v", help="Your own Verilog in place of the core.")
     ] = None,
+    strict: Annotated[
+        bool, typer.Option("--strict", help="Hold --rtl to the sampled twin, within a few ticks.")
+    ] = False,
     random: Annotated[
         int | None, typer.Option(metavar="N", help="Draw N trains for the site of FILE.")
     ] = None,
@@ -50,11 +54,11 @@ def verify(
     Examples:
       crossbuck verify
       crossbuck verify site.toml --waves waves --junit results.xml
+      crossbuck verify site.toml --suite acceptance --rtl mine.v --strict
       crossbuck verify --engine native --level netlist
       crossbuck verify site.toml --rtl mine.v --random 500 --seed 7
     """
-    check_outputs(file=junit, folder=waves)
-    check_outputs(file=html)
+    check_outputs(html=html, junit=junit, folder=waves)
     with working():
         result = crossbuck.verify(
             *files or [],
@@ -63,6 +67,7 @@ def verify(
             simulator=simulator,
             level=level,
             rtl=rtl,
+            strict=strict,
             random=random,
             seed=seed,
             waves=waves,

@@ -5,10 +5,12 @@ The report and the campaigns ask for more. roles.py has what a device may add fo
 
 from abc import ABC, abstractmethod
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
+from crossbuck.devices.bench import Bench
 from crossbuck.devices.design import Design
+from twin.crossing.outcome import RoadOutcome
 from twin.rules import Alarm, Violation
 from twin.simulation import Simulation
 from twin.trace import Trace
@@ -39,10 +41,14 @@ class Findings:
     trains: Sequence[Any]
     notes: Sequence[str] = ()
     alarms: Sequence[Alarm] = ()
+    road: RoadOutcome | None = None
 
 
+@dataclass(frozen=True)
 class Device(ABC):
     """Equipment as one scenario sets it up. It must pickle, since runs go to other processes."""
+
+    bench: Bench = field(default=Bench(), kw_only=True)
 
     @property
     @abstractmethod
@@ -72,3 +78,11 @@ class Device(ABC):
 
     @abstractmethod
     def judge(self, trace: Trace) -> Findings: ...
+
+    def start(self, sim: Simulation, *, noise: bool = True) -> Simulation:
+        """Add the world and its glitches. Without `noise`, only those that the logic may act on."""
+        self.build_world(sim)
+        for glitch in self.bench.glitches:
+            if noise or not glitch.is_noise:
+                glitch.inject(sim)
+        return sim

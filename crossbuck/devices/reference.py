@@ -1,6 +1,8 @@
 """The reference run of a device: the twin alone."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
 from math import ceil
 from time import perf_counter
 
@@ -8,11 +10,13 @@ from crossbuck.base.limits import MAX_DURATION_S
 from crossbuck.devices.design import Bus
 from crossbuck.devices.device import Device
 from hdl.timebase import TICK_HZ
-from twin.simulation import Simulation
+from twin.simulation import Simulation, View
 from twin.trace import Trace
 
 # A run goes on for this long after the twin's last event.
 TAIL_S = 1
+# The third reading that agrees comes this long after the first.
+FILTER_TICKS = 2
 
 
 @dataclass(frozen=True)
@@ -25,8 +29,7 @@ class Run:
 def run_twin(device: Device, *, at_least_s: float = 0) -> Run:
     """The reference run. It lasts until nothing more happens, and so sets the gateware's length."""
     started_s = perf_counter()
-    sim = Simulation()
-    device.build_world(sim)
+    sim = device.start(Simulation(), noise=False)
     device.build_logic(sim)
     limit_s = 2 * MAX_DURATION_S
     while True:  # An oscillator that stops in the tail can set something else going.
@@ -37,11 +40,62 @@ def run_twin(device: Device, *, at_least_s: float = 0) -> Run:
     return Run(sim.trace, round(sim.now_s * TICK_HZ), perf_counter() - started_s)
 
 
-def run_twin_sampled(device: Device, ticks: int) -> Trace:
+@dataclass(frozen=True)
+class Sampling:
+    """One of the ways in which logic with a clock may see its inputs and keep its time.
+
+    An input is read on the tick, must hold for three readings, and then takes `lag_ticks` more to
+    arrive. After a reset the logic is deaf for `wake_ticks`. Its timers are longer by `skew_s`,
+    a hair that decides whether one ends before or after an input of the same tick.
+    """
+
+    lag_ticks: int = 0
+    wake_ticks: int = 0
+    skew_s: float = 0.0
+
+    @property
+    def delay_s(self) -> float:
+        """From the reading of an input to its arrival."""
+        return (FILTER_TICKS + self.lag_ticks) / TICK_HZ
+
+
+def run_twin_sampled(device: Device, ticks: int, sampling: Sampling) -> Trace:
     """The twin again, but with its inputs changing on the tick, as the gateware's do."""
-    sim = Simulation()
-    device.build_world(sim)
-    sim.sample(Bus(device.design.pins, "in").widths, TICK_HZ)
-    device.build_logic(sim)
+    sim = device.start(Simulation())
+    for name in Bus(device.design.pins, "in").widths:
+        stage = _reset_stage if name == "rst" else _input_stage
+        sim.intercept(name, stage(sim, sampling))
+    device.build_logic(View(sim, {}, sampling.skew_s))
     sim.run_until(ticks / TICK_HZ)
     return sim.trace
+
+
+_Show = Callable[[float], None]
+
+
+def _input_stage(sim: Simulation, sampling: Sampling) -> Callable[[float, _Show], None]:
+    last: tuple[int, int] | None = None
+
+    def stage(value: float, show: _Show) -> None:
+        nonlocal last
+        tick = first_tick(sim.now_s)
+        if last and tick - last[0] <= FILTER_TICKS:
+            sim.cancel(last[1])
+        due = tick + FILTER_TICKS + sampling.lag_ticks
+        last = tick, sim.at(due / TICK_HZ, partial(show, value))
+
+    return stage
+
+
+def _reset_stage(sim: Simulation, sampling: Sampling) -> Callable[[float, _Show], None]:
+    def stage(value: float, show: _Show) -> None:
+        due = first_tick(sim.now_s) + (0 if value else FILTER_TICKS + sampling.wake_ticks)
+        sim.at(due / TICK_HZ, partial(show, value))
+
+    return stage
+
+
+def first_tick(time_s: float) -> int:
+    """The tick that is the first to see a change at this time."""
+    tick = ceil(time_s * TICK_HZ)
+    return tick + (tick / TICK_HZ < time_s)

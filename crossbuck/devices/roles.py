@@ -61,6 +61,10 @@ class Randomised(Device):
     def draw(self, tables: Mapping[str, Any], rng: Random, trains: int) -> dict[str, Any]:
         """The tables of a scenario with the equipment of `tables`, and this many random trains."""
 
+    def disturb(self, tables: Mapping[str, Any], rng: Random, turn: int) -> dict[str, Any]:
+        """Drawn tables, with a fault, a reset or a glitch added. Each `turn` is the next kind."""
+        return dict(tables)
+
     @property
     def possible(self) -> bool:
         """Whether this could happen on a railway. A draw that could not is made again."""
@@ -71,9 +75,45 @@ class Randomised(Device):
     def promises(self) -> Sequence[str]:
         """The rules that the device is meant to keep with these trains."""
 
+    @property
+    def promises_to_trains(self) -> Iterable[tuple[str, str]]:
+        """Further rules, each with the name of a train for which it is meant to be kept."""
+        return ()
+
     @abstractmethod
     def coverage(self, trace: Trace) -> Mapping[str, int]:
         """Every coverage point, with the number of times that this run hit it."""
+
+
+@dataclass(frozen=True)
+class Case:
+    """One scenario of an acceptance suite: what happens, to be added to the equipment's tables.
+
+    It is `normal` if the equipment is sound and the trains are inside the envelope.
+    """
+
+    name: str
+    about: str
+    tables: Mapping[str, Any]
+    normal: bool = False
+    uptime: bool = False
+
+
+class Accepted(Device):
+    """It has an acceptance suite, made from its own parameters."""
+
+    @property
+    @abstractmethod
+    def idle(self) -> bool:
+        """Whether nothing happens to it in this scenario."""
+
+    @abstractmethod
+    def equipment(self, tables: Mapping[str, Any]) -> dict[str, Any]:
+        """Those of a scenario's `tables` that describe this device, with nothing happening."""
+
+    @abstractmethod
+    def acceptance(self, equipment: Mapping[str, Any], margin_s: float) -> Iterable[Case]:
+        """Timers and thresholds are tried from `margin_s` below and above."""
 
 
 def failable(device: Device) -> Failable:

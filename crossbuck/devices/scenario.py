@@ -1,12 +1,14 @@
 """Scenario files, and the bundled suites of them."""
 
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
 from os import PathLike
 from pathlib import Path
 from typing import Any
 
+from crossbuck.base import guard
 from crossbuck.base.errors import InputError
+from crossbuck.devices.bench import Bench, BenchTables, Glitch
 from crossbuck.devices.crossing.device import Crossing
 from crossbuck.devices.crossing.reading import read_crossing
 from crossbuck.devices.crossing.tables import CrossingTables
@@ -18,12 +20,13 @@ from crossbuck.devices.lineside.reading import equip
 from crossbuck.devices.lineside.tables import LinesideTables
 from crossbuck.devices.together import parts_of
 from crossbuck.inputs.schema import check, read_toml, suggestion
+from twin.rules import Violation
 
 FORMAT = 1
 SUITES = Path(__file__).parent / "suites"
 
 
-class ScenarioFile(CrossingTables, LineTables):
+class ScenarioFile(CrossingTables, LineTables, BenchTables):
     format: int = FORMAT
     lineside: LinesideTables = LinesideTables()
     expect: list[str] = []  # noqa: RUF012 (pydantic copies defaults)
@@ -33,7 +36,9 @@ class ScenarioFile(CrossingTables, LineTables):
 class Scenario:
     """A checked scenario. It passes if exactly the rules in `expect` break.
 
-    `tables` is what the file said. A random campaign has `waived` rules, which may go either way.
+    `tables` is what the file said. A random campaign has `waived` rules, which may go either way,
+    but for the pairs of a rule and a train in `promised`.
+    It was read from `files`, which no output may replace.
     """
 
     name: str
@@ -41,6 +46,13 @@ class Scenario:
     device: Device
     tables: Mapping[str, Any] = field(default_factory=dict, repr=False, compare=False)
     waived: frozenset[str] = frozenset()
+    files: tuple[Path, ...] = field(default=(), repr=False, compare=False)
+    promised: frozenset[tuple[str, str]] = frozenset()
+
+    def excuses(self, violation: Violation) -> bool:
+        """Whether this breach was expected or is waived."""
+        promised = (violation.rule, violation.train) in self.promised
+        return violation.rule in self.expect or (violation.rule in self.waived and not promised)
 
     @property
     def has_crossing(self) -> bool:
@@ -53,24 +65,23 @@ ScenarioSource = Scenario | Mapping[str, Any] | str | PathLike[str]
 def load_scenario(source: ScenarioSource | None = None, *, name: str | None = None) -> Scenario:
     """Read a scenario file, or the same tables as a dict. None is the paper's site, empty."""
     if isinstance(source, Scenario):
+        guard.reading(*source.files)
         return source
-    if source is None or isinstance(source, Mapping):
-        return _checked(source or {}, name or "scenario", name or "scenario", Path())
-    path = Path(source)
-    return _checked(read_toml(path), name or path.stem, str(path), path.parent)
+    with guard.noting_inputs() as files:
+        if source is None or isinstance(source, Mapping):
+            loaded = _checked(source or {}, name or "scenario", name or "scenario", Path())
+        else:
+            path = Path(source)
+            loaded = _checked(read_toml(path), name or path.stem, str(path), path.parent)
+    return replace(loaded, files=tuple(files))
 
 
 def load_suite(name: str) -> list[Scenario]:
     known = sorted(folder.name for folder in SUITES.iterdir() if folder.is_dir())
     if name not in known:
-        raise InputError(f"no suite is called {name!r}{suggestion(name, known)}")
+        advice = suggestion(name, ["acceptance", *known])
+        raise InputError(f"no suite is called {name!r}{advice}")
     return [load_scenario(path) for path in sorted((SUITES / name).glob("*.toml"))]
-
-
-def gather(sources: Sequence[ScenarioSource], suite: str | None) -> list[Scenario]:
-    """Every file is read before any runs, so that a mistake in the last costs no time."""
-    loaded = [load_scenario(source) for source in sources]
-    return loaded + load_suite(suite or "regression") if suite or not loaded else loaded
 
 
 def _checked(data: Mapping[str, Any], name: str, source: str, folder: Path) -> Scenario:
@@ -80,7 +91,7 @@ def _checked(data: Mapping[str, Any], name: str, source: str, folder: Path) -> S
         )
     tables = check(ScenarioFile, dict(data), source)
     try:
-        device = _device(tables, folder)
+        device = _on_bench(_device(tables, folder), tables)
     except InputError as error:
         raise InputError(f"{source}: {error}") from None
     for rule in tables.expect:
@@ -102,3 +113,16 @@ def _device(tables: ScenarioFile, folder: Path) -> Device:
     if given.isdisjoint(CrossingTables.model_fields) and tables.line.crossing_at_m is None:
         return block
     return place_crossing(read_crossing(tables, folder), block, tables.line.crossing_at_m)
+
+
+def _on_bench(device: Device, tables: BenchTables) -> Device:
+    glitches = [glitch for part in parts_of(device) for glitch in part.bench.glitches]
+    for number, table in enumerate(tables.glitch, start=1):
+        inputs = [name for name, port in device.design.pins.items() if port.direction == "in"]
+        if table.pin.lower() not in inputs:
+            raise InputError(
+                f"glitch[{number}].pin: the logic has no input {table.pin!r}"
+                + suggestion(table.pin, inputs)
+            )
+        glitches.append(Glitch(table.pin.lower(), table.at_s, table.for_s))
+    return replace(device, bench=Bench(tuple(glitches), tables.idle_cycles))

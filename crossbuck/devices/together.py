@@ -49,12 +49,13 @@ class Together(Pictured, Failable, Randomised):
             device.build_logic(sim)
 
     def judge(self, trace: Trace) -> Findings:
-        found = [device.judge(trace) for device in self.devices]
+        found = [part.judge(trace) for part in self._parts]
         return Findings(
             sorted((v for each in found for v in each.violations), key=lambda v: v.time_s),
             found[0].trains,
             [note for each in found for note in each.notes],
             sorted((a for each in found for a in each.alarms), key=lambda a: a.time_s),
+            found[0].road,
         )
 
     def picture(self, trace: Trace, tables: Mapping[str, Any]) -> Picture:
@@ -97,16 +98,28 @@ class Together(Pictured, Failable, Randomised):
     def draw(self, tables: Mapping[str, Any], rng: Random, trains: int) -> dict[str, Any]:
         return randomised(self.devices[-1]).draw(tables, rng, trains)
 
+    def disturb(self, tables: Mapping[str, Any], rng: Random, turn: int) -> dict[str, Any]:
+        return randomised(self.devices[-1]).disturb(tables, rng, turn)
+
     @property
     def possible(self) -> bool:
         return all(randomised(device).possible for device in self.devices)
 
     @property
     def promises(self) -> Sequence[str]:
-        return [rule for device in self.devices for rule in randomised(device).promises]
+        return [rule for part in self._parts for rule in randomised(part).promises]
+
+    @property
+    def promises_to_trains(self) -> Iterable[tuple[str, str]]:
+        return [pair for part in self._parts for pair in randomised(part).promises_to_trains]
 
     def coverage(self, trace: Trace) -> Mapping[str, int]:
-        return randomised(self.devices[-1]).coverage(trace)
+        return randomised(self._parts[-1]).coverage(trace)
+
+    @property
+    def _parts(self) -> list[Device]:
+        """The devices, each knowing of the glitches."""
+        return [replace(device, bench=self.bench) for device in self.devices]
 
     def _with(self, number: int, device: Device) -> "Together":
         return replace(self, devices=(*self.devices[:number], device, *self.devices[number + 1 :]))

@@ -1,5 +1,6 @@
 """From any core to a bitstream on a board."""
 
+import tempfile
 from collections.abc import Callable, Mapping
 from contextlib import ExitStack
 from dataclasses import dataclass
@@ -8,7 +9,7 @@ from typing import Any
 
 from amaranth.back import rtlil
 
-from crossbuck.base import files, progress, tools
+from crossbuck.base import outputs, progress, tools
 from crossbuck.base.errors import CrossbuckError, InputError, ToolError
 from crossbuck.fpga import ice40, pinmap
 from crossbuck.fpga.boards import BOARDS
@@ -17,6 +18,8 @@ from crossbuck.fpga.pinmap import PinMap, PinShortage, Wiring
 from hdl.board import Ice40Top
 from hdl.core import Core, Port
 from hdl.eventlog import Subject
+
+_BUILD = "the build"
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -77,6 +80,8 @@ def build_core(
     """
     pin_map = pinmap.load(board, pins, demo=demo)
     target = pin_map.board
+    for ending in "bin", "pcf", "yosys.log", "nextpnr.log", "icepack.log":
+        outputs.reserve(out / f"{target.name}.{ending}", _BUILD)
     ports = _ports(make_core)
     try:
         layout, no_log = _implement(make_core, ports, pin_map, log)
@@ -170,7 +175,7 @@ def _copy_together(sources: Mapping[Path, Path]) -> None:
     """Replace no file until all are written, and the first one last."""
     with ExitStack() as stack:
         for path, source in sources.items():
-            draft = stack.enter_context(files.replacing(path))
+            draft = stack.enter_context(outputs.replacing(path, _BUILD))
             if path.is_dir():
                 raise InputError(f"cannot write {path}: it is a folder")
             draft.write_bytes(source.read_bytes())
@@ -180,13 +185,15 @@ def _program(bitstream: Path) -> None:
     advice = f"to load {bitstream}, install IceStorm (on Debian: apt install fpga-icestorm)"
     iceprog = tools.require("iceprog", advice)
     progress.say("Writing the board's flash")
-    name = f"{bitstream.stem}.iceprog"
-    run = tools.run(name, [Path(iceprog).absolute(), bitstream.name], bitstream.parent, check=False)
+    with tempfile.TemporaryDirectory(prefix="crossbuck-") as folder:
+        command = [Path(iceprog).absolute(), bitstream.absolute()]
+        run = tools.run("iceprog", command, Path(folder), check=False)
+    log = bitstream.with_suffix(".iceprog.log")
+    outputs.write(log, run.stdout, _BUILD)
     if "Can't find iCE FTDI USB device" in run.stdout:
         raise ToolError(
             "iceprog cannot find the board; if it is plugged in, the usual cause is a missing "
             "udev rule (Linux) or libusb driver (Windows) for USB device 0403:6010"
         )
     if run.returncode:
-        log = bitstream.parent / f"{name}.log"
         raise ToolError(f"iceprog failed: {tools.first_error(run.stdout)} (see {log})")

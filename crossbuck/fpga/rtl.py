@@ -3,31 +3,48 @@
 import json
 import re
 import tempfile
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from crossbuck.base import files
+from crossbuck.base import files, guard
 from crossbuck.base.errors import InputError
 from crossbuck.base.tools import run_verilator
 from crossbuck.fpga.verilog import CORE_MODULE
 from hdl.core import Port
 
 _ERROR = re.compile(r"^%Error[-\w]*: (?:(\S.*?):(\d+):\d+: )?(.*)", re.MULTILINE)
+_PURE = {"$signed", "$unsigned", "$clog2", "$bits"}
+_FIXED_TYPES = {
+    f"{kind}DTYPE"
+    for kind in ("BASIC", "PACKARRAY", "UNPACKARRAY", "ENUM", "STRUCT", "MEMBER", "REF", "VOID")
+}
 _COPY, _EXPANDED = "user.v", "expanded.v"
 
 
 @dataclass(frozen=True)
 class UserRtl:
-    """`text` has its includes and macros expanded. A port is its direction and its width."""
+    """`text` has its includes and macros expanded. A port is its direction and its width.
+
+    It is `plain` if all its state is in registers: it has no system task, queue or the like.
+    """
 
     path: Path
     text: str
     module: str
     ports: Mapping[str, tuple[str, int]]
+    plain: bool
 
     def check_ports(self, pins: Mapping[str, Port]) -> None:
+        if problems := self.misfit(pins):
+            raise InputError(
+                f"{self.path}: module {self.module} {problems} "
+                "(`crossbuck export` writes the ports for a site)"
+            )
+
+    def misfit(self, pins: Mapping[str, Port]) -> str:
+        """How its ports differ from these, if they do."""
         wanted = dict.fromkeys(["clk", "rst", "tick"], ("input", 1))
         wanted |= {name: (f"{port.direction}put", port.width) for name, port in pins.items()}
         problems = []
@@ -43,11 +60,7 @@ class UserRtl:
             for name, port in wanted.items()
             if self.ports.get(name, port) != port
         ]
-        if problems:
-            raise InputError(
-                f"{self.path}: module {self.module} {'; '.join(problems)} "
-                "(`crossbuck export` writes the ports for a site)"
-            )
+        return "; ".join(problems)
 
 
 def read_rtl(path: Path) -> UserRtl:
@@ -58,6 +71,8 @@ def read_rtl(path: Path) -> UserRtl:
         # A warning would land in the middle of the expanded text.
         options = ["--no-timing", "-Wno-fatal", "-Wno-REDEFMACRO"]
         text = _verilator(["-E", f"-I{path.absolute().parent}", *options, _COPY], folder, path)
+        included = set(re.findall(r'(?m)^`line \d+ "(.*)" \d$', text)) - {_COPY}
+        guard.reading(*(folder / name for name in included))
         # Without the include path, Verilator cannot find a module in a file that we would not copy.
         (folder / _EXPANDED).write_text(text, encoding="utf-8")
         if re.search(rf"\bmodule\s+{CORE_MODULE}\b", text):
@@ -82,7 +97,15 @@ def read_rtl(path: Path) -> UserRtl:
         for node in top["stmtsp"]
         if node["type"] == "VAR" and node.get("direction", "NONE") != "NONE"
     }
-    return UserRtl(path, text, top["name"], ports)
+    return UserRtl(path, text, top["name"], ports, _is_plain(text, types.values()))
+
+
+def _is_plain(text: str, types: Iterable[Mapping[str, Any]]) -> bool:
+    tasks = set(re.findall(r"(?<![\w$])\$[a-z]\w*|\"DPI", re.sub(r"\\\S+", "", text)))
+    return tasks <= _PURE and all(
+        each["type"] in _FIXED_TYPES and each.get("keyword") not in ("string", "chandle", "event")
+        for each in types
+    )
 
 
 def _verilator(arguments: list[str], folder: Path, path: Path) -> str:

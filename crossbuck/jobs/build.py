@@ -3,12 +3,14 @@
 from os import PathLike
 from pathlib import Path
 
+from crossbuck.base.guard import guarded
 from crossbuck.devices.crossing.demo import demo_design
 from crossbuck.devices.scenario import ScenarioSource, load_scenario
 from crossbuck.fpga.bitstream import BuildResult, build_core
 from crossbuck.fpga.log_subjects import log_subject
 
 
+@guarded
 def build(
     scenario: ScenarioSource | None = None,
     *,

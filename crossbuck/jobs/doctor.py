@@ -13,6 +13,7 @@ from typing import Any
 from crossbuck.base import cache, progress, tools
 from crossbuck.base.errors import ToolError
 from crossbuck.base.tools import yices
+from crossbuck.base.verdict import Judged
 
 # Generous, since a YoWASP tool compiles itself again if its own cache has been cleared.
 _TIMEOUT_S = 300
@@ -20,7 +21,7 @@ _REINSTALL = "reinstall crossbuck"
 
 
 @dataclass(frozen=True, kw_only=True)
-class Check:
+class Check(Judged):
     """One tool. `problem` is None if it works; `version` is None if it does not, or tells none."""
 
     name: str
@@ -36,7 +37,7 @@ class Check:
 
 
 @dataclass(frozen=True)
-class DoctorResult:
+class DoctorResult(Judged):
     checks: tuple[Check, ...]
 
     @property

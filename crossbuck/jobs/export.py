@@ -3,17 +3,22 @@
 from os import PathLike
 from pathlib import Path
 
-from crossbuck.base import files
+from crossbuck.base import outputs
 from crossbuck.base.errors import InputError
+from crossbuck.base.guard import guarded
 from crossbuck.devices.scenario import ScenarioSource, load_scenario
 from crossbuck.fpga.verilog import to_verilog
 from hdl.chips import PARTS
 
+_USE = "the Verilog"
 
+
+@guarded
 def export(
     scenario: ScenarioSource | None = None, *, out: str | PathLike[str], part: str | None = None
 ) -> Path:
     """Write the core for a scenario's site, or for the paper's, as Verilog; or one chip of it."""
+    outputs.reserve(Path(out), _USE)
     if part is None:
         verilog = to_verilog(load_scenario(scenario).device.design.make())
     elif scenario is not None:
@@ -23,5 +28,5 @@ def export(
     else:
         chip = PARTS[part]()
         verilog = to_verilog(chip, type(chip).__name__.lower())
-    files.write(Path(out), verilog)
+    outputs.write(Path(out), verilog, _USE)
     return Path(out)

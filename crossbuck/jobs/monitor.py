@@ -15,8 +15,9 @@ from typing import Any, BinaryIO, Literal
 
 import serial
 
-from crossbuck.base import files
+from crossbuck.base import outputs
 from crossbuck.base.errors import InputError
+from crossbuck.base.verdict import Judged
 from crossbuck.devices.scenario import ScenarioSource, load_scenario
 from crossbuck.fpga.log_subjects import log_subjects
 from crossbuck.inputs import eventlog
@@ -48,7 +49,7 @@ class LogEvent:
 
 
 @dataclass
-class MonitorResult:
+class MonitorResult(Judged):
     """`log` is None if no record came. `ended` tells why the monitor stopped."""
 
     log: Path | None = None
@@ -158,7 +159,7 @@ def monitor(
     path = Path(out or f"crossbuck-{datetime.now():%Y%m%d-%H%M%S}.log")
     if os.path.lexists(path):
         raise InputError(f"will not overwrite {path}; give another name")
-    files.check_writable(path)
+    outputs.check_writable(path)
     subjects = log_subjects(load_scenario(scenario).device)
 
     with _open(port) as line, closing(Recorder(subjects, path)) as recorder:

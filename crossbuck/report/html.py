@@ -3,7 +3,7 @@
 from os import PathLike
 from pathlib import Path
 
-from crossbuck.base import files
+from crossbuck.base import guard, outputs
 from crossbuck.jobs.faults.results import FaultResult
 from crossbuck.jobs.plan.findings import LayoutResult
 from crossbuck.jobs.plan.results import PlanResult
@@ -15,16 +15,21 @@ def write_report(
     result: Result | PlanResult | LayoutResult | FaultResult, path: str | PathLike[str]
 ) -> None:
     """Write the result of `verify`, `simulate`, `replay`, `plan` or `faults` as an HTML page."""
-    files.check_writable(Path(path))
-    if isinstance(result, Result):
-        page = pages.run_page(result)
-    elif isinstance(result, PlanResult):
-        page = pages.plan_page(result)
-    elif isinstance(result, LayoutResult):
-        page = pages.layout_page(result)
-    elif isinstance(result, FaultResult):
-        page = pages.faults_page(result)
-    else:
+    if not isinstance(result, Result | PlanResult | LayoutResult | FaultResult):
         raise TypeError(f"there is no report for a {type(result).__name__}")
-    # A file's name that is not UTF-8 reaches here as lone surrogates.
-    files.write(Path(path), page.encode(errors="replace"))
+    with guard.guarding(result.files):
+        for each in result.scenarios if isinstance(result, Result) else ():
+            guard.reading(*each.scenario.files)
+        outputs.reserve(Path(path), outputs.REPORT)
+        # A file's name that is not UTF-8 reaches here as lone surrogates.
+        outputs.write(Path(path), _page(result).encode(errors="replace"), outputs.REPORT)
+
+
+def _page(result: Result | PlanResult | LayoutResult | FaultResult) -> str:
+    if isinstance(result, Result):
+        return pages.run_page(result)
+    if isinstance(result, PlanResult):
+        return pages.plan_page(result)
+    if isinstance(result, LayoutResult):
+        return pages.layout_page(result)
+    return pages.faults_page(result)

@@ -12,6 +12,7 @@ from crossbuck.simulation.results import Result
 
 MOST_ROWS = 1000
 MOST_RANDOM_FAILURES = 50
+MOST_SUITE_FAILURES = 10
 
 
 def run_page(result: Result) -> str:
@@ -19,12 +20,17 @@ def run_page(result: Result) -> str:
     failed = [scenario for scenario in listed if not scenario.ok]
     if result.random:
         listed = failed[:MOST_RANDOM_FAILURES]
+    elif result.acceptance:  # Of the suite, only failures and the policy's own breaches are drawn.
+        shown = {names[0] for names in result.acceptance.policy_breaks.values()}
+        shown |= {each.name for each in failed[:MOST_SUITE_FAILURES]}
+        hidden = set(result.acceptance.scenarios) - shown
+        listed = [each for each in listed if each.name not in hidden]
     captured = result.engine == "capture"
     excused = Counter(
         violation.rule
         for each in result.scenarios
         for violation in each.violations
-        if violation.rule in each.scenario.expect | each.scenario.waived
+        if each.scenario.excuses(violation)
     )
     return render(
         "run.html",

@@ -8,6 +8,7 @@ from typing import Any
 
 from jinja2 import Environment, FileSystemLoader, StrictUndefined
 
+from crossbuck.base.wording import counted
 from crossbuck.report.tables import cell, heading
 
 _HERE = Path(__file__).parent
@@ -24,7 +25,7 @@ def render(template: str, **values: Any) -> str:
         lstrip_blocks=True,
     )
     environment.policies["json.dumps_kwargs"] = {"separators": (",", ":"), "allow_nan": False}
-    environment.filters |= {"cell": cell, "heading": heading, "counted": _counted}
+    environment.filters |= {"cell": cell, "heading": heading, "counted": counted}
     script = '"use strict";\n' + "\n".join(_static(f"{name}.js") for name in _SCRIPTS)
     style = _static("report.css")
     # Should a name ever get past the escaping, the browser still runs and fetches nothing for it.
@@ -47,7 +48,3 @@ def _static(name: str) -> str:
 
 def _digest(text: str) -> str:
     return f"'sha256-{b64encode(hashlib.sha256(text.encode()).digest()).decode()}'"
-
-
-def _counted(count: int, noun: str) -> str:
-    return f"{count:,} {noun}{'' if count == 1 else 's'}"

@@ -5,9 +5,11 @@ from collections.abc import Mapping
 from dataclasses import asdict, dataclass, field
 from typing import Any
 
+from crossbuck.devices.device import Device
 from crossbuck.devices.picture import Alternative, Picture
 from crossbuck.devices.reference import run_twin
 from crossbuck.devices.roles import Pictured
+from crossbuck.devices.together import parts_of
 from crossbuck.report.packing import (
     MOST_INPUT_EDGES,
     followed,
@@ -53,7 +55,7 @@ class Section:
 
 def section(result: ScenarioResult, *, captured: bool = False) -> Section:
     device, twin, other = result.scenario.device, result.twin, result.gateware or Trace()
-    if not twin.waves or not isinstance(device, Pictured):
+    if not (twin.waves and isinstance(device, Pictured) and _has_picture(device)):
         return Section(result, columns(result.trains))
     # A capture holds only some wires, and the twin stands in for the rest.
     shown = Trace(twin.waves | other.waves, twin.end_s)
@@ -77,6 +79,10 @@ def section(result: ScenarioResult, *, captured: bool = False) -> Section:
         "alternatives": [each.drawing for each in outcomes if each.drawing],
     }
     return Section(result, columns(result.trains), picture, outcomes, drawing)
+
+
+def _has_picture(device: Device) -> bool:
+    return any(isinstance(part, Pictured) for part in parts_of(device))
 
 
 def _run(alternative: Alternative, result: ScenarioResult, captured: bool) -> Outcome:

@@ -1,7 +1,7 @@
 """Compares two traces edge by edge."""
 
-from collections.abc import Mapping
-from dataclasses import dataclass
+from collections.abc import Iterable, Mapping
+from dataclasses import asdict, dataclass, replace
 from itertools import zip_longest
 
 from crossbuck.devices.device import Tolerance
@@ -26,6 +26,47 @@ class Disagreement:
             f"{self.signal} at {self.time_s:.4f} s: twin {self.twin:g}, "
             f"gateware {self.gateware:g} ({self.detail})"
         )
+
+
+@dataclass(frozen=True)
+class Margin:
+    """Of a signal's `edges`, the one furthest from the twin's was `worst_s` from it."""
+
+    edges: int
+    worst_s: float
+    tolerance_s: float
+
+    @property
+    def margin_s(self) -> float:
+        return self.tolerance_s - self.worst_s
+
+    def to_json(self) -> dict[str, float]:
+        figures = {**asdict(self), "margin_s": self.margin_s}
+        return {key: round(value, 6) for key, value in figures.items()}
+
+
+def margins(twin: Trace, gateware: Trace, tolerances: Mapping[str, Tolerance]) -> dict[str, Margin]:
+    """Each signal's edges are paired up to the first that is out of tolerance."""
+    found = {}
+    for name, tolerance in tolerances.items():
+        edges, worst_s = 0, 0.0
+        for wanted_s, given_s in zip(twin[name].times_s, gateware[name].times_s, strict=False):
+            edges, worst_s = edges + 1, max(worst_s, abs(given_s - wanted_s))
+            if worst_s > tolerance.time_s + _ROUNDING:
+                break
+        found[name] = Margin(edges, worst_s, tolerance.time_s)
+    return found
+
+
+def worst_margins(runs: Iterable[Mapping[str, Margin]]) -> dict[str, Margin]:
+    """The least margin of each signal in any run, with the edges of them all."""
+    found: dict[str, Margin] = {}
+    for run in runs:
+        for name, margin in run.items():
+            other = found.get(name, replace(margin, edges=0))
+            worst = min(margin, other, key=lambda each: (not each.edges, each.margin_s))
+            found[name] = replace(worst, edges=margin.edges + other.edges)
+    return found
 
 
 def compare(

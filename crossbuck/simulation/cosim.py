@@ -1,13 +1,12 @@
 """The closed loop: the gateware in the twin's world."""
 
 from functools import partial
-from math import ceil
 from time import perf_counter
 from typing import Protocol
 
 from crossbuck.devices.design import Bus
 from crossbuck.devices.device import SETTLE_TICKS, Device
-from crossbuck.devices.reference import Run
+from crossbuck.devices.reference import Run, first_tick
 from hdl.timebase import TICK_HZ
 from twin.simulation import Simulation
 
@@ -17,7 +16,7 @@ RESET_TICKS = 2
 
 
 class Engine(Protocol):
-    """A simulator with the core in it and `tick` high on every cycle."""
+    """A simulator with the core in it. It runs any idle cycles of its device before each tick."""
 
     async def run(self, inputs: int, ticks: int) -> tuple[int, int]:
         """Set the inputs; run for `ticks`, or to the end of the first tick that changes an output.
@@ -35,8 +34,7 @@ class Model(Protocol):
 async def run_gateware(device: Device, engine: Engine, ticks: int) -> Run:
     """The closed loop. Only pin levels cross between the world and the engine."""
     started_s = perf_counter()
-    sim = Simulation()
-    device.build_world(sim)
+    sim = device.start(Simulation())
     pins = device.design.pins
     in_bus, out_bus = Bus(pins, "in"), Bus(pins, "out")
     units = {name: tolerance.unit for name, tolerance in device.tolerances.items()}
@@ -68,7 +66,7 @@ async def run_gateware(device: Device, engine: Engine, ticks: int) -> Run:
             driven = outputs
         if tick == ticks:
             return Run(sim.trace, ticks, perf_counter() - started_s)
-        due = ceil(min(sim.next_s() * TICK_HZ, ticks))
+        due = min(first_tick(min(sim.next_s(), ticks / TICK_HZ)), ticks)
         ran, outputs = await engine.run(inputs, max(due - tick, 1))
         tick += ran
 

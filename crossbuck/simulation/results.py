@@ -1,21 +1,27 @@
 """What `verify` and `simulate` found. docs/results.md describes the JSON form."""
 
+from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import asdict, dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
+from crossbuck.base.guard import Files
 from crossbuck.base.json_form import FORMAT, plain
-from crossbuck.devices.reference import Run, run_twin, run_twin_sampled
+from crossbuck.base.verdict import Judged
+from crossbuck.base.wording import counted
+from crossbuck.devices.reference import Run, run_twin
 from crossbuck.devices.scenario import Scenario
-from crossbuck.simulation.compare import Disagreement, compare
+from crossbuck.simulation.agreement import Agreement, agreement
+from crossbuck.simulation.compare import Disagreement, Margin, worst_margins
 from crossbuck.simulation.cosim import Model
+from twin.crossing.outcome import RoadOutcome
 from twin.rules import Alarm, Violation
 from twin.trace import Trace
 
 
 @dataclass(frozen=True, kw_only=True)
-class ScenarioResult:
+class ScenarioResult(Judged):
     """One scenario's result. Where there is a `gateware` trace, the figures come from that."""
 
     scenario: Scenario = field(repr=False)
@@ -30,6 +36,9 @@ class ScenarioResult:
     notes: Sequence[str]
     waves: Path | None = None
     sampled: bool = False  # `twin` is the run with sampled inputs
+    margins: Mapping[str, Margin] = field(default_factory=dict)
+    road: RoadOutcome | None = None
+    caveats: Sequence[str] = ()
 
     @property
     def name(self) -> str:
@@ -49,7 +58,7 @@ class ScenarioResult:
         lines += [
             f"{broken.rule} at {broken.time_s:.2f} s: {broken.detail}"
             for broken in self.violations
-            if broken.rule not in expect | self.scenario.waived
+            if not self.scenario.excuses(broken)
         ]
         held = expect - {broken.rule for broken in self.violations}
         return lines + [f"{rule} was expected to break, and held" for rule in sorted(held)]
@@ -72,7 +81,12 @@ class ScenarioResult:
             "trains": [plain(asdict(train)) for train in self.trains],
             "alarms": [plain(asdict(alarm)) for alarm in self.alarms],
             "notes": list(self.notes),
+            "road": plain(asdict(self.road)) if self.road else None,
+            "margins": {name: margin.to_json() for name, margin in self.margins.items()},
         }
+
+    def without_traces(self) -> "ScenarioResult":
+        return replace(self, twin=Trace(), gateware=self.gateware and Trace())
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -85,17 +99,80 @@ class Campaign:
     shrunk: Path | None
 
 
+@dataclass(frozen=True, kw_only=True)
+class Acceptance:
+    """The rules broken in an acceptance suite, each with its scenarios. They fail nothing.
+
+    `policy_breaks` are those with sound equipment and trains inside the envelope.
+    """
+
+    scenarios: Sequence[str]
+    policy_breaks: Mapping[str, Sequence[str]]
+    other_breaks: Mapping[str, Sequence[str]]
+
+
 @dataclass(frozen=True)
-class Result:
+class NotRun:
+    name: str
+    reason: str
+
+
+@dataclass(frozen=True)
+class Result(Judged):
     """`engine` is what really ran the gateware, or None for the twin alone."""
 
     scenarios: Sequence[ScenarioResult]
     engine: str | None = None
     random: Campaign | None = None
+    files: Files = field(default=(), repr=False, compare=False)
+    strict: bool = False
+    acceptance: Acceptance | None = None
+    not_run: Sequence[NotRun] = ()
 
     @property
     def ok(self) -> bool:
         return all(scenario.ok for scenario in self.scenarios)
+
+    @property
+    def margins(self) -> Mapping[str, Margin]:
+        return worst_margins(scenario.margins for scenario in self.scenarios)
+
+    @property
+    def exercised(self) -> str:
+        """What the verdict rests on."""
+        trains = counted(sum(len(scenario.trains) for scenario in self.scenarios), "train")
+        if self.engine is None:
+            return f"{trains}, in the twin alone"
+        edges = [margin.edges for margin in self.margins.values()]
+        return (
+            f"{trains}, {counted(sum(edges), 'edge')} compared{' strictly' * self.strict} "
+            f"on {sum(map(bool, edges))} of {counted(len(edges), 'signal')}"
+        )
+
+    @property
+    def caveats(self) -> list[str]:
+        """Each reason for which a pass is not a plain one."""
+        expected, waived = Counter[str](), Counter[str]()
+        for each in self.scenarios:
+            for broken in filter(each.scenario.excuses, each.violations):
+                (expected if broken.rule in each.scenario.expect else waived)[broken.rule] += 1
+        idle = [
+            each.name
+            for each in self.scenarios
+            if not each.trains and not any(margin.edges for margin in each.margins.values())
+        ]
+        found = {
+            "a random sample": self.random,
+            f"{counted(expected.total(), 'breach', 'breaches')} expected": expected,
+            f"{counted(waived.total(), 'breach', 'breaches')} waived": waived,
+            f"{counted(len(self.not_run), 'scenario')} not run": self.not_run,
+            "no train ran": len(idle) == len(self.scenarios),
+            "no train reaches the road": any(each.road for each in self.scenarios)
+            and any(each.trains for each in self.scenarios)
+            and not any(getattr(t, "visits", True) for each in self.scenarios for t in each.trains),
+        }
+        own = [caveat for each in self.scenarios for caveat in each.caveats]
+        return [*(text for text, applies in found.items() if applies), *dict.fromkeys(own)]
 
     def to_json(self) -> dict[str, Any]:
         return {
@@ -104,52 +181,50 @@ class Result:
             "engine": self.engine,
             "random": plain(asdict(self.random)) if self.random else None,
             "scenarios": [scenario.to_json() for scenario in self.scenarios],
+            "strict": self.strict,
+            "exercised": self.exercised,
+            "caveats": self.caveats,
+            "margins": {name: margin.to_json() for name, margin in self.margins.items()},
+            "acceptance": plain(asdict(self.acceptance)) if self.acceptance else None,
+            "not_run": [asdict(each) for each in self.not_run],
         }
 
 
-def check(scenario: Scenario, model: Model) -> ScenarioResult:
-    twin = run_twin(scenario.device)
-    return assess(scenario, twin, model.run(scenario.device, twin.ticks))
-
-
-def assess(scenario: Scenario, twin: Run, gateware: Run | None = None) -> ScenarioResult:
-    """Compare the two runs, and apply the rules to the gateware's, or else to the twin's."""
+def check(scenario: Scenario, model: Model, strict: bool = True) -> ScenarioResult:
     device = scenario.device
-    findings = device.judge((gateware or twin).trace)
-    result = ScenarioResult(
+    twin = run_twin(device)
+    result = assess(scenario, twin, model.run(device, twin.ticks), strict=strict)
+    if result.disagreement and device.bench.idle_cycles:
+        busy = replace(device, bench=replace(device.bench, idle_cycles=0))
+        if assess(scenario, twin, model.run(busy, twin.ticks), strict=strict).agrees:
+            note = (
+                "it agrees if every clock cycle is a tick, so a register lacks its enable, "
+                "or the reset waits for a tick"
+            )
+            return replace(result, notes=[*result.notes, note])
+    return result
+
+
+def assess(
+    scenario: Scenario, twin: Run, gateware: Run | None = None, *, strict: bool = True
+) -> ScenarioResult:
+    """Compare the two runs, and apply the rules to the gateware's, or else to the twin's."""
+    findings = scenario.device.judge((gateware or twin).trace)
+    found = Agreement(twin.trace, None, {})
+    if gateware:
+        found = agreement(scenario.device, twin, gateware.trace, strict=strict)
+    return ScenarioResult(
         scenario=scenario,
-        twin=twin.trace,
+        twin=found.twin,
         gateware=gateware.trace if gateware else None,
         ticks=twin.ticks,
         wall_s=twin.wall_s + (gateware.wall_s if gateware else 0),
-        disagreement=compare(twin.trace, gateware.trace, device.tolerances) if gateware else None,
+        disagreement=found.disagreement,
         violations=findings.violations,
         trains=findings.trains,
         alarms=findings.alarms,
-        notes=findings.notes,
-    )
-    return _second_opinion(result) if result.disagreement else result
-
-
-def _second_opinion(result: ScenarioResult) -> ScenarioResult:
-    """Find out whether a disagreement is only a close decision that sampling has tipped.
-
-    If so, the twin decides as the gateware did once its inputs also change on the tick. The two
-    must then agree within tolerances that have lost their allowance for sampling.
-    """
-    assert result.gateware and result.disagreement
-    device = result.scenario.device
-    sampled = run_twin_sampled(device, result.ticks)
-    tight = {
-        name: replace(tolerance, time_s=tolerance.time_s - tolerance.sampling_s)
-        for name, tolerance in device.tolerances.items()
-    }
-    if compare(sampled, result.gateware, tight):
-        return result
-    note = (
-        f"sampling tips a close decision ({result.disagreement.signal} at "
-        f"{result.disagreement.time_s:.4f} s); the twin agrees once its inputs are sampled too"
-    )
-    return replace(
-        result, twin=sampled, sampled=True, disagreement=None, notes=[*result.notes, note]
+        notes=[*findings.notes, *filter(None, [found.note])],
+        sampled=found.sampled,
+        margins=found.margins,
+        road=findings.road,
     )

@@ -4,7 +4,7 @@ import io
 import re
 import tempfile
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from heapq import merge
 from math import ceil
@@ -13,34 +13,52 @@ from pathlib import Path
 from vcd import VCDWriter
 from vcd.gtkw import GTKWColor, GTKWSave
 
-from crossbuck.base import cache, files
+from crossbuck.base import cache, outputs
 from crossbuck.base.errors import InputError
 from crossbuck.base.files import AnyPath
 from crossbuck.devices.device import Device
+from crossbuck.devices.scenario import Scenario
 from crossbuck.simulation.results import ScenarioResult
 from hdl.timebase import TICK_HZ
 from twin.trace import Wave
 
 
+def reserve_waves(scenarios: Sequence[Scenario], folder: AnyPath | None) -> None:
+    """Refuse, before any work, a folder in which a waveform would land on another file in use."""
+    if folder is not None:
+        outputs.check_writable(Path(folder), folder=True)
+        for path in _paths(scenarios, Path(folder)):
+            for each in path, path.with_suffix(".gtkw"):
+                outputs.reserve(each, outputs.WAVES)
+
+
 def with_waves(results: Sequence[ScenarioResult], folder: AnyPath | None) -> list[ScenarioResult]:
+    """Without a `folder`, only disagreements are written, to the cache folder."""
     wanted = [
         bool(result.twin.waves) and (folder is not None or result.agrees is False)
         for result in results
     ]
-    if folder is None and any(wanted):
+    if not any(wanted):
+        return list(results)
+    if folder is None:
         (cache.root() / "waves").mkdir(parents=True, exist_ok=True)
         folder = tempfile.mkdtemp(prefix="", dir=cache.root() / "waves")
-    written, uses = [], Counter[str]()
-    for result, write in zip(results, wanted, strict=True):
-        if write and folder is not None:
-            stem = re.sub(r"[^\w.-]", "_", result.name)
-            uses[stem.lower()] += 1
-            again = f"~{uses[stem.lower()]}" if uses[stem.lower()] > 1 else ""
-            path = Path(folder) / f"{stem}{again}.vcd"
+    paths = _paths([result.scenario for result in results], Path(folder))
+    written = []
+    for result, path, write in zip(results, paths, wanted, strict=True):
+        if write:
             write_waves(result, path)
-            result = replace(result, waves=path)
-        written.append(result)
+        written.append(replace(result, waves=path) if write else result)
     return written
+
+
+def _paths(scenarios: Sequence[Scenario], folder: Path) -> Iterator[Path]:
+    uses = Counter[str]()
+    for scenario in scenarios:
+        stem = re.sub(r"[^\w.-]", "_", scenario.name)
+        uses[stem.lower()] += 1
+        again = f"~{uses[stem.lower()]}" if uses[stem.lower()] > 1 else ""
+        yield folder / f"{stem}{again}.vcd"
 
 
 def write_waves(result: ScenarioResult, path: Path) -> None:
@@ -53,7 +71,7 @@ def write_waves(result: ScenarioResult, path: Path) -> None:
     if result.gateware:
         signals |= {("twin", f"twin_{name}"): result.twin[name] for name in compared}
 
-    with files.replacing(path) as draft, draft.open("w") as stream:
+    with outputs.replacing(path, outputs.WAVES) as draft, draft.open("w") as stream:
         writer = VCDWriter(
             stream, timescale=(1_000_000 // TICK_HZ, "us"), date="", version="crossbuck"
         )
@@ -92,7 +110,7 @@ def write_waves(result: ScenarioResult, path: Path) -> None:
                             color=GTKWColor.normal if key[0] == main_scope else GTKWColor.orange,
                             datafmt="bin" if _is_bit(signals[key]) else "real",
                         )
-    files.write(path.with_suffix(".gtkw"), text.getvalue())
+    outputs.write(path.with_suffix(".gtkw"), text.getvalue(), outputs.WAVES)
 
 
 def _inputs(device: Device) -> list[str]:

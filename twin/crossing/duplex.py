@@ -1,45 +1,15 @@
 """Hot standby: two copies of the twin's logic, and the little that joins them."""
 
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable
 from functools import partial
 
 from twin.crossing.circuits import CHANNELS, controller_outputs
 from twin.crossing.pump import pump
 from twin.crossing.site import LEDS, SIDES, Site
-from twin.simulation import Action, Simulation, Timer
+from twin.simulation import Simulation, Timer, View
 
 BEAT_S = 0.04
 DISAGREE_S = 0.25
-
-
-class _Channel(Simulation):
-    """The simulation as one channel sees it: some wires are its own, under other names."""
-
-    def __init__(self, sim: Simulation, own: Mapping[str, str]) -> None:
-        self._sim = sim
-        self._own = own
-
-    @property
-    def now_s(self) -> float:  # type: ignore[override]
-        return self._sim.now_s
-
-    def wire(self, name: str, initial: float = 0) -> None:
-        self._sim.wire(self._own.get(name, name), initial)
-
-    def __getitem__(self, name: str) -> float:
-        return self._sim[self._own.get(name, name)]
-
-    def set(self, name: str, value: float) -> None:
-        self._sim.set(self._own.get(name, name), value)
-
-    def watch(self, names: Iterable[str], watcher: Action) -> None:
-        self._sim.watch([self._own.get(name, name) for name in names], watcher)
-
-    def at(self, time_s: float, action: Action, *, endless: bool = False) -> int:
-        return self._sim.at(time_s, action, endless=endless)
-
-    def cancel(self, ticket: int) -> None:
-        self._sim.cancel(ticket)
 
 
 class Duplex:
@@ -70,7 +40,7 @@ class Duplex:
             for name, wire in own.items():
                 sim.wire(wire, int(name in self._vital))
             sim.watch(["rst", f"{channel}_off"], partial(self._switch, channel))
-            build(_Channel(sim, own))
+            build(View(sim, own))
             # The monitor sees what the channel drives, and not what has become of the pin.
             pump(sim, f"{channel}_own_alive", f"{channel}_beating")
             # Both channels have had their say before the outputs follow.

@@ -12,6 +12,7 @@ from twin.relays import Contact, RelayUnit
 from twin.simulation import Simulation
 
 _PHASE_S = 0.002
+AXLE_S = 4 * _PHASE_S  # from one spurious wheel to the next
 
 _Part = TypeVar("_Part", bound=Hashable)
 
@@ -54,6 +55,13 @@ class Scene:
 
 
 class Fault(Protocol):
+    @property
+    def at_s(self) -> float: ...
+
+    @property
+    def wires(self) -> Sequence[str]:
+        """The wires or coils that it acts on."""
+
     def inject(self, scene: Scene) -> None: ...
 
 
@@ -85,8 +93,12 @@ class MissingPulses:
     at_s: float
     count: int
 
+    @property
+    def wires(self) -> Sequence[str]:
+        return elements(self.head)
+
     def inject(self, scene: Scene) -> None:
-        track, wires = self.head.partition("_")[0], elements(self.head)
+        track, wires = self.head.partition("_")[0], self.wires
         spans = sorted(
             span
             for zone in zones(scene.site, track)
@@ -115,10 +127,14 @@ class SpuriousPulses:
     count: int
     inward: bool
 
+    @property
+    def wires(self) -> Sequence[str]:
+        return elements(self.head)
+
     def inject(self, scene: Scene) -> None:
-        first, second = elements(self.head)[:: 1 if self.inward else -1]
+        first, second = self.wires[:: 1 if self.inward else -1]
         for number in range(self.count):
-            start_s = self.at_s + 4 * number * _PHASE_S
+            start_s = self.at_s + number * AXLE_S
             Stuck((first,), 1, start_s, 2 * _PHASE_S).inject(scene)
             Stuck((second,), 1, start_s + _PHASE_S, 2 * _PHASE_S).inject(scene)
 
@@ -132,8 +148,12 @@ class CoilFault:
     at_s: float
     for_s: float = inf
 
+    @property
+    def wires(self) -> Sequence[str]:
+        return [self.coil]
+
     def inject(self, scene: Scene) -> None:
-        scene.hold([self.coil], self.live, self.at_s, self.for_s, scene.relays.override)
+        scene.hold(self.wires, self.live, self.at_s, self.for_s, scene.relays.override)
 
 
 @dataclass(frozen=True)
@@ -144,6 +164,10 @@ class Weld:
     coils: tuple[str, ...]
     at_s: float
     for_s: float = inf
+
+    @property
+    def wires(self) -> Sequence[str]:
+        return self.coils
 
     def inject(self, scene: Scene) -> None:
         def weld(part: tuple[str, Contact], held: bool | None) -> None:

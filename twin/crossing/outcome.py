@@ -1,17 +1,34 @@
 """What each train got from the crossing, as read from a trace."""
 
 from collections import defaultdict
+from collections.abc import Iterator
 from dataclasses import dataclass
 from itertools import pairwise
 from math import inf
 
 from twin.crossing.circuits import fault_outputs
 from twin.crossing.controller import SLOWEST_MPS
+from twin.crossing.evidence import Evidence
 from twin.crossing.guarded.supervision import Cause
-from twin.crossing.rules import Evidence
 from twin.crossing.site import SIDES, Site, Train
 from twin.rules import Alarm
 from twin.trace import Trace
+
+
+@dataclass(frozen=True)
+class VisitOutcome:
+    arrival_s: float
+    warning_s: float | None
+
+
+@dataclass(frozen=True, kw_only=True)
+class RoadOutcome:
+    """A closure is a time with the lamps on. One that never ends counts to the end of the run."""
+
+    closed_s: float
+    closures: int
+    longest_closed_s: float
+    shortest_open_s: float | None
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -26,6 +43,9 @@ class TrainOutcome:
     warning_s: float | None
     overstated_s: float | None
     display: list[tuple[float, int]]
+    visits: list[VisitOutcome]
+    least_warning_s: float | None
+    inside_envelope: bool
 
 
 def outcomes(run: Evidence) -> list[TrainOutcome]:
@@ -42,6 +62,7 @@ def outcomes(run: Evidence) -> list[TrainOutcome]:
             warning[0] if warning and (arrival_s is not None or warning[0] < until_s) else None
         )
         overstated = run.overstated.get(train.name)
+        visits = [_visit(run, visit.arrival_s) for visit in train.visits(run.site)]
         found.append(
             TrainOutcome(
                 name=train.name,
@@ -52,9 +73,36 @@ def outcomes(run: Evidence) -> list[TrainOutcome]:
                 warning_s=None if arrival_s is None or start_s is None else arrival_s - start_s,
                 overstated_s=max(0.0, overstated[0]) if overstated else None,
                 display=shown[train.name],
+                visits=visits,
+                least_warning_s=min((visit.warning_s or 0.0 for visit in visits), default=None),
+                inside_envelope=train.name not in run.outside,
             )
         )
     return found
+
+
+def road(trace: Trace) -> RoadOutcome:
+    closures = [(start_s, min(end_s, trace.end_s)) for start_s, end_s in trace["warning"].spans()]
+    lengths_s = [end_s - start_s for start_s, end_s in closures]
+    return RoadOutcome(
+        closed_s=float(sum(lengths_s)),
+        closures=len(closures),
+        longest_closed_s=max(lengths_s, default=0.0),
+        shortest_open_s=min((b[0] - a[1] for a, b in pairwise(closures)), default=None),
+    )
+
+
+def notes(run: Evidence) -> Iterator[str]:
+    for first, second, time_s in run.collisions:
+        yield (
+            f"{first.name} and {second.name} collide at about {time_s:.0f} s; "
+            "the run lets them pass through each other"
+        )
+    for train in run.trains:
+        if not train.visits(run.site):
+            yield f"{train.name} never reaches the road, so its warning is not judged"
+        if train.name in run.outside:
+            yield f"{train.name} is outside the envelope: {run.outside[train.name]}"
 
 
 def alarms(site: Site, trace: Trace) -> list[Alarm]:
@@ -66,6 +114,11 @@ def alarms(site: Site, trace: Trace) -> list[Alarm]:
         if code
     ]
     return sorted(found, key=lambda alarm: alarm.time_s)
+
+
+def _visit(run: Evidence, arrival_s: float) -> VisitOutcome:
+    warning = run.warning_for(arrival_s)
+    return VisitOutcome(arrival_s, arrival_s - warning[0] if warning else None)
 
 
 def _cause(output: str, code: int) -> str:

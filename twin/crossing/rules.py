@@ -1,87 +1,17 @@
 """The seven safety rules, judged on a trace and on where the trains really were."""
 
-from bisect import bisect_left, bisect_right
-from collections.abc import Callable, Iterator, Sequence
-from functools import cached_property
-from itertools import accumulate, pairwise
+from collections.abc import Callable, Iterator
 from math import inf
 
-from twin.crossing.circuits import fault_outputs
-from twin.crossing.site import SIDES, Side, Site, Train, Visit
+from twin.crossing.evidence import Evidence
+from twin.crossing.reopening import lock_outs
+from twin.crossing.site import SIDES, Train
 from twin.rules import Breach, Violation, breaches
-from twin.trace import Trace
 
 BARRIER_LEAD_S = 5.0
 DISPLAY_SLACK_S = 0.5
-
-
-class Evidence:
-    """One run, indexed for the rules."""
-
-    def __init__(self, site: Site, trains: Sequence[Train], trace: Trace) -> None:
-        self.site = site
-        self.trains = trains
-        self.trace = trace
-        self.visits = sorted(
-            ((train, visit) for train in trains for visit in train.visits(site)),
-            key=lambda pair: pair[1].arrival_s,
-        )
-        self._arrivals_s = [visit.arrival_s for _, visit in self.visits]
-        self._warnings = list(trace["warning"].spans())
-        self._warning_ends_s = [end_s for _, end_s in self._warnings]
-        self._approaches = {side: _Spans(self._approaching(side)) for side in SIDES}
-
-    def warning_for(self, time_s: float) -> tuple[float, float] | None:
-        """The start and end of the warning that is on at a time, or else of the next one."""
-        index = bisect_right(self._warning_ends_s, time_s)
-        return self._warnings[index] if index < len(self._warnings) else None
-
-    def next_visit(self, time_s: float) -> tuple[Train, Visit] | None:
-        index = bisect_right(self._arrivals_s, time_s)
-        return self.visits[index] if index < len(self.visits) else None
-
-    def approaching(self, side: Side, time_s: float) -> list[Train]:
-        """The trains that have come in on a side and not yet cleared the road or backed out."""
-        return self._approaches[side].holding(time_s)
-
-    @cached_property
-    def overstated(self) -> dict[str, tuple[float, float]]:
-        """For each train that the display counted down to: the most it promised too much, and when.
-
-        With k LEDs lit the display promises more than k - 1 steps.
-        """
-        worst: dict[str, tuple[float, float]] = {}
-        for (start_s, lit), (end_s, _) in pairwise([*self.trace["lit"].changes(), (inf, 0)]):
-            if lit > 1 and (coming := self.next_visit(start_s)):
-                train, visit = coming
-                last_s = min(end_s, visit.arrival_s)
-                excess_s = (lit - 1) * self.site.step_s - (visit.arrival_s - last_s)
-                worst[train.name] = max(worst.get(train.name, (-inf, 0)), (excess_s, last_s))
-        return worst
-
-    def _approaching(self, side: Side) -> Iterator[tuple[float, float, Train]]:
-        site = self.site
-        for train in self.trains:
-            if train.side == side:
-                clear_m = site.road_width_m + train.length_m
-                for span in train.motion.spans(-site.outermost_m - 1, clear_m):
-                    yield *span, train
-            for earlier, visit in pairwise(train.visits(site)):
-                if visit.side == side:
-                    yield earlier.cleared_s, visit.cleared_s, train
-
-
-class _Spans:
-    """Finds the stretches that hold an instant, without a search through the whole day."""
-
-    def __init__(self, spans: Iterator[tuple[float, float, Train]]) -> None:
-        self._spans = sorted(spans, key=lambda span: span[0])
-        self._starts_s = [start_s for start_s, _, _ in self._spans]
-        self._reach_s = list(accumulate((end_s for _, end_s, _ in self._spans), max))
-
-    def holding(self, time_s: float) -> list[Train]:
-        window = slice(bisect_left(self._reach_s, time_s), bisect_right(self._starts_s, time_s))
-        return [train for _, end_s, train in self._spans[window] if time_s <= end_s]
+# The rules that keep road users from trains.
+PROTECTING = ("min-warning", "warning-held", "barrier-down")
 
 
 def _min_warning(run: Evidence) -> Iterator[Breach]:
@@ -113,8 +43,9 @@ def _barrier_down(run: Evidence) -> Iterator[Breach]:
         due_s = visit.arrival_s - BARRIER_LEAD_S
         if not down.at(due_s):
             yield due_s, train, f"is {BARRIER_LEAD_S:g} s away and the barrier is not down"
-        elif lifts := down.changes(due_s, visit.arrival_s):
-            yield lifts[0][0], train, "is about to arrive when the barrier lifts"
+        elif lifts := down.changes(due_s, visit.cleared_s):
+            where = "about to arrive" if lifts[0][0] < visit.arrival_s else "on the road"
+            yield lifts[0][0], train, f"is {where} when the barrier lifts"
 
 
 def _display_honest(run: Evidence) -> Iterator[Breach]:
@@ -132,13 +63,26 @@ def _last_led(run: Evidence) -> Iterator[Breach]:
             for side in SIDES
             for train in run.approaching(side, lit_s)
             for visit in train.visits(run.site)
-            if visit.side == side and visit.arrival_s > lit_s
+            if visit.side == side
+            and visit.arrival_s > lit_s
+            and not _has_backed_out(run, train, min(dark_s, visit.arrival_s))
         ]
         if awaited:
             visit, train = min(awaited, key=lambda pair: pair[0].arrival_s)
             if dark_s < visit.arrival_s and train in run.approaching(visit.side, dark_s):
                 early_s = visit.arrival_s - dark_s
                 yield dark_s, train, f"is {early_s:.1f} s away when the last LED goes out"
+
+
+def _has_backed_out(run: Evidence, train: Train, time_s: float) -> bool:
+    """Whether all its axles are beyond an outermost head, though its nose may still overhang."""
+    site = run.site
+    reach_m = site.outermost_m - site.sensor_m
+    nose_m = train.motion.position_at(time_s)
+    return (
+        nose_m - train.axles_m[0] < -reach_m
+        or nose_m - train.axles_m[-1] > site.road_width_m + reach_m
+    )
 
 
 def _no_false_display(run: Evidence) -> Iterator[Breach]:
@@ -152,14 +96,6 @@ def _no_false_display(run: Evidence) -> Iterator[Breach]:
             yield lit_s, None, "the display is lit with no arrow"
 
 
-def _road_reopens(run: Evidence) -> Iterator[Breach]:
-    trace = run.trace
-    closed = trace["warning"].final or (run.site.barriers and not trace["barrier_up"].final)
-    shown = any(trace[name].final for name in fault_outputs(run.site))
-    if closed and not shown and all(train.stays(run.site)[-1][1] < inf for train in run.trains):
-        yield trace.end_s, None, "the road stays closed after the last train has gone"
-
-
 RULES: dict[str, Callable[[Evidence], Iterator[Breach]]] = {
     "min-warning": _min_warning,
     "warning-held": _warning_held,
@@ -167,7 +103,7 @@ RULES: dict[str, Callable[[Evidence], Iterator[Breach]]] = {
     "display-honest": _display_honest,
     "last-led": _last_led,
     "no-false-display": _no_false_display,
-    "road-reopens": _road_reopens,
+    "road-reopens": lock_outs,
 }
 
 

@@ -3,8 +3,8 @@
 from collections import Counter
 from itertools import pairwise
 
+from twin.crossing.evidence import Evidence
 from twin.crossing.outcome import TrainOutcome, outcomes
-from twin.crossing.rules import Evidence
 from twin.crossing.site import SIDES, Site, Train
 
 
@@ -49,7 +49,7 @@ def _driving(site: Site, train: Train) -> dict[str, bool]:
         "enters under 5 km/h": pieces[0].speed_mps < 5 / 3.6,
         "enters under a third of line speed": share < 1 / 3,
         "enters over two thirds of line speed": share > 2 / 3,
-        "enters at line speed": share > 1 - 1e-6,
+        "enters at line speed": abs(share - 1) < 1e-6,
         "runs steadily": len(pieces) == 1,
         "accelerates on the approach": any(piece.accel_mps2 > 0 for piece in before_road),
         "brakes on the approach": any(piece.accel_mps2 < 0 for piece in before_road),

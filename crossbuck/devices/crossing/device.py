@@ -7,7 +7,9 @@ from random import Random
 from typing import Any
 
 from crossbuck.base.errors import InputError
-from crossbuck.devices.crossing import traffic
+from crossbuck.devices.bench import NOISE_S
+from crossbuck.devices.crossing import disturbances, traffic
+from crossbuck.devices.crossing.acceptance.suite import cases
 from crossbuck.devices.crossing.commissioning import reset_and_sweep
 from crossbuck.devices.crossing.coverage import coverage
 from crossbuck.devices.crossing.damage import relay_faults, standard_traffic
@@ -19,15 +21,14 @@ from crossbuck.devices.crossing.tables import SiteTable
 from crossbuck.devices.design import Design
 from crossbuck.devices.device import SETTLE_TICKS, Findings, Tolerance
 from crossbuck.devices.picture import Alternative, Picture
-from crossbuck.devices.roles import Failable, Pictured, Randomised, Safety
+from crossbuck.devices.roles import Accepted, Case, Failable, Pictured, Randomised, Safety
 from hdl.crossing.pins import display_pins
 from hdl.timebase import TICK_HZ
-from twin.crossing import circuits, pump, rules, world
+from twin.crossing import circuits, outcome, promises, pump, rules, world
 from twin.crossing.conflicts import collisions
 from twin.crossing.display import Astable
-from twin.crossing.faults import Fault
-from twin.crossing.guarded.envelope import promised_rules
-from twin.crossing.outcome import alarms, outcomes
+from twin.crossing.evidence import Evidence
+from twin.crossing.faults import Fault, Stuck
 from twin.crossing.site import Site, Train
 from twin.simulation import Simulation
 from twin.trace import Trace
@@ -36,12 +37,13 @@ POLICIES = ("fixed-distance", "fixed-time", "guarded")
 
 
 @dataclass(frozen=True)
-class Crossing(Pictured, Failable, Randomised):
+class Crossing(Pictured, Failable, Randomised, Accepted):
     site: Site
     trains: Sequence[Train] = ()
     presses: Sequence[world.Press] = ()
     astable: Astable | None = None
     faults: Sequence[Fault] = ()
+    outages_s: Sequence[float] = ()  # when a line that shares the chip loses its power
 
     @property
     def rules(self) -> Sequence[str]:
@@ -68,19 +70,18 @@ class Crossing(Pictured, Failable, Randomised):
         world.build_logic(sim, self.site, self.astable)
 
     def judge(self, trace: Trace) -> Findings:
-        evidence = rules.Evidence(self.site, self.trains, trace)
-        notes = [
-            f"{first.name} and {second.name} collide at about {time_s:.0f} s; "
-            "the run lets them pass through each other"
-            for first, second, time_s in collisions(self.site, self.trains)
-        ]
+        run = self._evidence(trace)
         return Findings(
-            rules.violations(evidence), outcomes(evidence), notes, alarms(self.site, trace)
+            rules.violations(run),
+            outcome.outcomes(run),
+            list(outcome.notes(run)),
+            outcome.alarms(self.site, trace),
+            outcome.road(trace),
         )
 
     def picture(self, trace: Trace, tables: Mapping[str, Any]) -> Picture:
         policies = [_under(policy, self, tables) for policy in POLICIES]
-        return picture(rules.Evidence(self.site, self.trains, trace), policies)
+        return picture(self._evidence(trace), policies)
 
     @property
     def safety(self) -> Safety:
@@ -94,7 +95,7 @@ class Crossing(Pictured, Failable, Randomised):
             protections=dict.fromkeys(
                 ["warning", *["barrier_down"] * site.barriers], self.tolerances["warning"].time_s
             ),
-            rules=["min-warning", "warning-held", "barrier-down"],
+            rules=rules.PROTECTING,
         )
 
     def exercises(self, tables: Mapping[str, Any]) -> Mapping[str, Mapping[str, Any]]:
@@ -108,16 +109,47 @@ class Crossing(Pictured, Failable, Randomised):
     def draw(self, tables: Mapping[str, Any], rng: Random, trains: int) -> dict[str, Any]:
         return traffic.draw(self.site, tables, rng, trains)
 
+    def disturb(self, tables: Mapping[str, Any], rng: Random, turn: int) -> dict[str, Any]:
+        return disturbances.disturb(self.site, tables, rng, turn)
+
     @property
     def possible(self) -> bool:
         return not any(collisions(self.site, self.trains))
 
     @property
     def promises(self) -> Sequence[str]:
-        return [] if self.faults else promised_rules(self.site, self.trains)
+        kept = promises.to_all(self.site, self.trains)
+        if all(wire == "rst" for wire, _ in self._failures):  # A restart leaves the road closed.
+            return [rule for rule in kept if rule in rules.PROTECTING or not self._failures]
+        return []
+
+    @property
+    def promises_to_trains(self) -> Iterable[tuple[str, str]]:
+        return [] if self._failures else list(promises.to_each(self.site, self.trains))
 
     def coverage(self, trace: Trace) -> Mapping[str, int]:
-        return coverage(rules.Evidence(self.site, self.trains, trace))
+        run = self._evidence(trace)
+        return {**coverage(run), **disturbances.coverage(run, self.faults, self.bench)}
+
+    @property
+    def idle(self) -> bool:
+        return not (self.trains or self.presses or self.faults)
+
+    def equipment(self, tables: Mapping[str, Any]) -> dict[str, Any]:
+        return {name: tables[name] for name in ("site", "display") if name in tables}
+
+    def acceptance(self, equipment: Mapping[str, Any], margin_s: float) -> Iterable[Case]:
+        return cases(self.site, margin_s)
+
+    @property
+    def _failures(self) -> list[tuple[str, float]]:
+        failed = [(wire, fault.at_s) for fault in self.faults for wire in fault.wires]
+        return failed + self.bench.failures + [("rst", at_s) for at_s in self.outages_s]
+
+    def _evidence(self, trace: Trace) -> Evidence:
+        # A preparatory reset puts the counts out of service on purpose, as a failure would.
+        resets = [(each.wire, each.at_s) for each in self.presses if each.wire.endswith("_reset")]
+        return Evidence(self.site, self.trains, trace, self._failures + resets)
 
 
 def _under(policy: str, crossing: Crossing, tables: Mapping[str, Any]) -> Alternative:
@@ -129,6 +161,8 @@ def _under(policy: str, crossing: Crossing, tables: Mapping[str, Any]) -> Altern
         site = read_site(SiteTable.model_validate({**tables.get("site", {}), "policy": policy}))
     except InputError as error:
         return Alternative(policy, None, str(error))
+    if not all(glitch.is_noise for glitch in crossing.bench.glitches):
+        return Alternative(policy, None, "the glitches are on the pins of another core")
     faults = []
     for number, table in enumerate(tables.get("fault", []), start=1):
         try:
@@ -140,7 +174,7 @@ def _under(policy: str, crossing: Crossing, tables: Mapping[str, Any]) -> Altern
         replace(
             crossing,
             site=site,
-            faults=tuple(faults),
+            faults=tuple(f for f in faults if not (isinstance(f, Stuck) and f.for_s <= NOISE_S)),
             presses=[p for p in crossing.presses if guarded or not p.wire.endswith("_reset")],
             astable=None if guarded else crossing.astable,
         ),

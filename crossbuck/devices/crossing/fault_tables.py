@@ -42,7 +42,7 @@ _KEYS: dict[Kind, tuple[set[str], set[str]]] = {
 class FaultTable(Table):
     kind: Kind
     at_s: Seconds = 0
-    for_s: float | None = Field(default=None, ge=0.001, le=MAX_DURATION_S)
+    for_s: float | None = Field(default=None, ge=1e-6, le=MAX_DURATION_S)
     track: int = Field(default=1, ge=1, le=2)
     head: str = ""
     element: Literal["far", "near", "both"] = "both"
@@ -64,6 +64,8 @@ class FaultTable(Table):
             raise ValueError(f"a {self.kind} fault needs the key {key}")
         for key in sorted(self.model_fields_set - needed - optional - {"kind", "at_s"}):
             raise ValueError(f"a {self.kind} fault has no use for the key {key}")
+        if self.kind != "stuck" and (self.for_s or inf) < 0.001:
+            raise ValueError(f"for_s must be 0.001 or more in a {self.kind} fault")
         return self
 
 

@@ -15,9 +15,10 @@ from crossbuck.devices.picture import (
 )
 from hdl.crossing.pins import LEDS
 from twin.crossing import circuits
+from twin.crossing.evidence import Evidence
 from twin.crossing.guarded.supervision import Cause
+from twin.crossing.outcome import road
 from twin.crossing.road import FALL_S, RISE_S
-from twin.crossing.rules import Evidence
 from twin.crossing.site import SIDES, Site, Train
 from twin.trace import Wave
 
@@ -61,7 +62,7 @@ def picture(run: Evidence, policies: Sequence[Alternative]) -> Picture:
         figures=_figures(run),
         choice="Policies",
         alternatives=policies,
-        measure="warning_s",
+        measure="least_warning_s",
     )
 
 
@@ -128,16 +129,14 @@ def _facts(site: Site) -> dict[str, str]:
 
 
 def _figures(run: Evidence) -> dict[str, float | None]:
-    trace = run.trace
     # A train that no warning follows at all counts as having had none.
     given_s = [
         visit.arrival_s - warning[0] if (warning := run.warning_for(visit.arrival_s)) else 0.0
         for _, visit in run.visits
     ]
-    closed_s = sum(min(end_s, trace.end_s) - start_s for start_s, end_s in trace["warning"].spans())
     return {
         "shortest warning (s)": min(given_s, default=None),
         "mean warning (s)": fmean(given_s) if given_s else None,
         "longest warning (s)": max(given_s, default=None),
-        "road closed in all (s)": float(closed_s),
+        "road closed in all (s)": road(run.trace).closed_s,
     }

@@ -7,6 +7,7 @@ from pathlib import Path
 
 from crossbuck.base.errors import InputError, within
 from crossbuck.base.limits import MAX_DURATION_S
+from crossbuck.devices.bench import NOISE_S, Bench, Glitch
 from crossbuck.devices.crossing.device import Crossing
 from crossbuck.devices.crossing.fault_tables import read_fault
 from crossbuck.devices.crossing.site_reading import read_site
@@ -17,6 +18,7 @@ from crossbuck.devices.crossing.tables import (
 )
 from crossbuck.inputs.speedlog import read_speed_log
 from twin.crossing.display import Astable
+from twin.crossing.faults import Stuck
 from twin.crossing.site import Site, Train
 from twin.crossing.world import Press
 from twin.motion import Change, Motion, UnreachedChange
@@ -37,14 +39,19 @@ def read_crossing(tables: CrossingTables, folder: Path) -> Crossing:
             train = _train(table, number, site, read_log)
             if trains.setdefault(train.name, train) is not train:
                 raise InputError(f"name: another train is called {train.name!r}")
-    presses, faults = [], []
+    presses, faults, noise = [], [], []
     for number, action in enumerate(tables.action, start=1):
         with within(f"action[{number}]"):
             presses += [Press(wire, action.at_s, action.for_s) for wire in _buttons(action, site)]
     for number, fault in enumerate(tables.fault, start=1):
         with within(f"fault[{number}]"):
-            faults.append(read_fault(fault, site))
+            found = read_fault(fault, site)
+        if isinstance(found, Stuck) and found.for_s <= NOISE_S:
+            noise += [Glitch(wire, found.at_s, found.for_s, found.level) for wire in found.wires]
+        else:
+            faults.append(found)
     return Crossing(
+        bench=Bench(tuple(noise)),
         site=site,
         trains=tuple(trains.values()),
         presses=tuple(presses),

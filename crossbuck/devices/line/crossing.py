@@ -41,7 +41,10 @@ def place_crossing(crossing: Crossing, block: Block, at_m: float | None) -> Toge
         motion = motion_of(trace, service)
         if motion and (train := _from_the_trap(service, motion, edge_m, site.outermost_m)):
             trains.append(train)
-    return Together((replace(crossing, trains=tuple(trains)), block), origins_m)
+    outages_s = tuple(fault.at_s for fault in block.faults if fault.kind == "power-loss")
+    return Together(
+        (replace(crossing, trains=tuple(trains), outages_s=outages_s), block), origins_m
+    )
 
 
 def _from_the_trap(service: Service, motion: Motion, edge_m: float, trap_m: float) -> Train | None:

@@ -1,6 +1,6 @@
 """Block signalling behind the Device seam."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from math import inf
 from random import Random
@@ -10,9 +10,10 @@ from crossbuck.base.errors import InputError
 from crossbuck.devices.design import Design
 from crossbuck.devices.device import Findings, Tolerance
 from crossbuck.devices.line import traffic
+from crossbuck.devices.line.acceptance import cases
 from crossbuck.devices.line.picture import picture
 from crossbuck.devices.picture import Picture
-from crossbuck.devices.roles import Failable, Pictured, Randomised, Safety
+from crossbuck.devices.roles import Accepted, Case, Failable, Pictured, Randomised, Safety
 from hdl.line.automatic import AutomaticCore
 from hdl.line.instruments import InstrumentsCore
 from hdl.timebase import TICK_HZ
@@ -27,7 +28,7 @@ BLOCK_TICKS = 9
 
 
 @dataclass(frozen=True)
-class Block(Pictured, Failable, Randomised):
+class Block(Pictured, Failable, Randomised, Accepted):
     line: Line
     services: Sequence[Service] = ()
     faults: Sequence[LineFault] = ()
@@ -90,9 +91,14 @@ class Block(Pictured, Failable, Randomised):
     def draw(self, tables: Mapping[str, Any], rng: Random, trains: int) -> dict[str, Any]:
         return traffic.draw(self.line, tables, rng, trains)
 
+    def disturb(self, tables: Mapping[str, Any], rng: Random, turn: int) -> dict[str, Any]:
+        return traffic.disturb(self.line, tables, self._inputs, rng, turn)
+
     @property
     def promises(self) -> Sequence[str]:
         """A fault can put a signal to stop in a train's face, and a hill can stall a train."""
+        if self.bench.failures:
+            return []
         if self.faults:
             return ["no-proceed-into-occupied", "one-token"]
         broken = {"gets-through"} if any(map(self._may_stall, self.services)) else set()
@@ -107,4 +113,20 @@ class Block(Pictured, Failable, Randomised):
         return service.traction.powering_mps2(0, per_mille, radius_m) <= 0
 
     def coverage(self, trace: Trace) -> Mapping[str, int]:
-        return traffic.coverage(rules.Evidence(self.line, self.services, trace))
+        run = rules.Evidence(self.line, self.services, trace)
+        return {**traffic.coverage(run), **traffic.disturbances(run, self.faults, self.bench)}
+
+    @property
+    def idle(self) -> bool:
+        return not (self.services or self.faults)
+
+    def equipment(self, tables: Mapping[str, Any]) -> dict[str, Any]:
+        line = tables.get("line", {})
+        return {"line": {k: v for k, v in line.items() if k not in ("fault", "crossing_at_m")}}
+
+    def acceptance(self, equipment: Mapping[str, Any], margin_s: float) -> Iterable[Case]:
+        return cases(self.line, equipment["line"], self._inputs)
+
+    @property
+    def _inputs(self) -> list[str]:
+        return [name for name, port in self.design.pins.items() if port.direction == "in"]

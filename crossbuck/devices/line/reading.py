@@ -7,7 +7,13 @@ from math import ceil, inf
 from crossbuck.base.errors import InputError, within
 from crossbuck.base.limits import MAX_DURATION_S, MAX_TRAINS
 from crossbuck.devices.line.device import Block
-from crossbuck.devices.line.tables import LineFaultTable, LineTable, LineTables, ServiceTable
+from crossbuck.devices.line.tables import (
+    FAULT_KINDS,
+    LineFaultTable,
+    LineTable,
+    LineTables,
+    ServiceTable,
+)
 from twin.line.layout import Line, Service, Stretch
 from twin.line.signals import LineFault
 from twin.line.traction import TRACTION
@@ -16,12 +22,6 @@ from twin.stock import STOCK, Axles
 _ONLY_DOUBLE = ("telephone", "time-interval", "distance-to-go", "moving-block")
 _ONLY_SINGLE = ("token", "pilot", "pilot-telephone")
 _DIVIDED = ("automatic", "cab", "distance-to-go", "moving-block")
-_FAULTS = {
-    "automatic": ("track-circuit", "line-code", "lamp", "exit-held", "power-loss"),
-    "cab": ("track-circuit", "line-code", "lamp", "exit-held", "power-loss"),
-    "interlocked": ("track-circuit", "exit-held", "power-loss"),
-    "token": ("power-loss",),
-}
 _TRACTION_KEYS = {
     "mass_t",
     "force_kn",
@@ -129,7 +129,7 @@ def _axles(length_m: float) -> Axles:
 
 
 def _fault(table: LineFaultTable, line: Line) -> LineFault:
-    if table.kind not in _FAULTS.get(line.system, ()):
+    if table.kind not in FAULT_KINDS.get(line.system, ()):
         raise InputError(
             f"kind: {line.system} working has nothing that a {table.kind} fault acts on"
         )

@@ -10,6 +10,13 @@ from crossbuck.inputs.schema import Seconds, Table
 from twin.line.layout import System
 
 MAX_BLOCKS = 200
+# The faults that each system has something for.
+FAULT_KINDS = {
+    "automatic": ("track-circuit", "line-code", "lamp", "exit-held", "power-loss"),
+    "cab": ("track-circuit", "line-code", "lamp", "exit-held", "power-loss"),
+    "interlocked": ("track-circuit", "exit-held", "power-loss"),
+    "token": ("power-loss",),
+}
 
 Place = Annotated[float, Field(ge=0, le=1e7)]
 BlockLength = Annotated[float, Field(ge=50, le=100_000)]

@@ -1,13 +1,19 @@
 """Traffic for a line's random and fault campaigns, and what such traffic has covered."""
 
 from collections import Counter
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from random import Random
 from typing import Any
 
+from crossbuck.devices.bench import Bench
+from crossbuck.devices.line.tables import FAULT_KINDS
 from twin.line.layout import Line
 from twin.line.rules import Evidence
+from twin.line.signals import LineFault
 from twin.line.traction import TRACTION
+
+_SHORT, _LONG = "a glitch shorter than the filter", "a glitch longer than the filter"
+_GLITCHES_S = {_SHORT: 0.0002, _LONG: 0.0004}
 
 
 def standard(line: Line, tables: Mapping[str, Any]) -> dict[str, Any]:
@@ -57,3 +63,32 @@ def coverage(run: Evidence) -> Counter[str]:
         for point, hit in points.items():
             counts[point] += hit
     return counts
+
+
+def disturb(
+    line: Line, tables: Mapping[str, Any], inputs: Sequence[str], rng: Random, turn: int
+) -> dict[str, Any]:
+    """Each kind of fault in turn, then a glitch, while the first train is under way."""
+    kinds = [*FAULT_KINDS.get(line.system, ()), *_GLITCHES_S]
+    kind, first = kinds[turn % len(kinds)], tables["service"][0]
+    at_s = round(first["at_s"] + rng.uniform(0, line.length_m / line.line_speed_mps), 2)
+    if kind in _GLITCHES_S:
+        glitch = {"pin": rng.choice(inputs), "at_s": at_s + 0.00105, "for_s": _GLITCHES_S[kind]}
+        return {**tables, "glitch": [glitch]}
+    fault = {"kind": kind, "at_s": at_s, "for_s": rng.randint(1, 60) / 2, "side": first["side"]}
+    if kind not in ("exit-held", "power-loss"):
+        fault["block"] = rng.choice(line.blocks("a"))
+    table = tables.get("line", {})
+    return {**tables, "line": {**table, "fault": [*table.get("fault", []), fault]}}
+
+
+def disturbances(run: Evidence, faults: Sequence[LineFault], bench: Bench) -> dict[str, int]:
+    """The trains of a run in which each kind happens."""
+    met = {fault.kind for fault in faults} | {
+        _SHORT if glitch.is_noise else _LONG for glitch in bench.glitches
+    }
+    return {
+        f"runs with {kind if kind in _GLITCHES_S else f'the fault {kind}'}": len(run.services)
+        * (kind in met)
+        for kind in (*FAULT_KINDS.get(run.line.system, ()), *_GLITCHES_S)
+    }

@@ -10,9 +10,10 @@ from crossbuck.devices.design import Design
 from crossbuck.devices.device import Findings, Tolerance
 from crossbuck.devices.line.device import BLOCK_TICKS, Block
 from crossbuck.devices.line.picture import CODES
+from crossbuck.devices.lineside.acceptance import cases
 from crossbuck.devices.lineside.logic import design
 from crossbuck.devices.picture import Indicator, Picture, State
-from crossbuck.devices.roles import Safety
+from crossbuck.devices.roles import Case, Safety
 from hdl.core import Port
 from hdl.lineside.combiner import CombinerCore
 from hdl.timebase import TICK_HZ
@@ -119,7 +120,24 @@ class EquippedLine(Block):
     @property
     def promises(self) -> Sequence[str]:
         """A restriction can put a signal to stop in a train's face, or keep it there."""
-        return ["no-proceed-into-occupied", "most-restrictive", "trip-holds"]
+        kept = ["no-proceed-into-occupied", "most-restrictive", "trip-holds"]
+        return [] if self.bench.failures else kept
+
+    @property
+    def idle(self) -> bool:
+        return super().idle and not any(unit.events for unit in self.units)
+
+    def equipment(self, tables: Mapping[str, Any]) -> dict[str, Any]:
+        lineside = {
+            kind: [
+                {k: v for k, v in table.items() if k not in ("events", "boxes")} for table in units
+            ]
+            for kind, units in tables["lineside"].items()
+        }
+        return {**super().equipment(tables), "lineside": lineside}
+
+    def acceptance(self, equipment: Mapping[str, Any], margin_s: float) -> Iterable[Case]:
+        return [*super().acceptance(equipment, margin_s), *cases(self.units, equipment)]
 
     def _outputs(self, ending: str = "") -> list[str]:
         pins: dict[str, Port] = {

@@ -2,7 +2,10 @@
 
 from dataclasses import dataclass, field
 from math import nan
+from pathlib import Path
 from typing import Any
+
+import numpy as np
 
 from twin.trace import Trace, Wave
 
@@ -32,6 +35,7 @@ class Capture(Trace):
     sample_s: float = 0.0
     origin_s: float = 0.0
     reals: frozenset[str] = frozenset()
+    files: tuple[Path, ...] = field(default=(), repr=False, compare=False)
 
     @property
     def duration_s(self) -> float:
@@ -39,8 +43,6 @@ class Capture(Trace):
 
     @property
     def channels(self) -> list[Channel]:
-        import numpy as np
-
         found = []
         for name, wave in self.waves.items():
             values = np.asarray(wave.values)

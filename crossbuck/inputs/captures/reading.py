@@ -6,6 +6,7 @@ Readers word an error without the file's name.
 import stat
 from pathlib import Path
 
+from crossbuck.base import guard
 from crossbuck.base.decoding import encoding_of
 from crossbuck.base.errors import InputError
 from crossbuck.base.limits import MAX_CAPTURE_BYTES, MAX_DURATION_S
@@ -18,6 +19,7 @@ _HEAD_BYTES = 2**18
 
 
 def read_capture(path: Path) -> Capture:
+    guard.reading(path)
     try:
         found = _read(path)
         if not found.end_s <= MAX_DURATION_S:
@@ -27,6 +29,7 @@ def read_capture(path: Path) -> Capture:
     except (InputError, OSError, ValueError) as error:
         cause = " ".join(str(getattr(error, "strerror", None) or error).splitlines())
         raise InputError(f"{path}: {cause.removeprefix(f'{path}: ')}") from None
+    found.files = (path.absolute(),)
     return found
 
 

@@ -14,6 +14,7 @@ from crossbuck.base import progress, tools
 from crossbuck.base.cache import cached
 from crossbuck.base.errors import InputError, ToolError
 from crossbuck.base.files import AnyPath
+from crossbuck.base.guard import guarded
 from crossbuck.base.parallel import spread
 from crossbuck.devices.design import Design
 from crossbuck.devices.reference import run_twin
@@ -38,6 +39,7 @@ _FAULTS_A_JOB = 511
 Worst = dict[GateFault, tuple[Verdict, Trial]]
 
 
+@guarded
 def faults(
     *scenarios: ScenarioSource,
     upsets: int = 4,
@@ -101,6 +103,7 @@ def faults(
     )
 
 
+@guarded
 def replay_fault(name: str, *scenarios: ScenarioSource, waves: AnyPath | None = None) -> Result:
     """Verify the netlist with one fault in it, in the closed loop. `faults` gives the names."""
     design, trials = prepare(scenarios)

@@ -1,10 +1,12 @@
 """What a fault campaign found. docs/results.md describes the JSON form."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, field
 from typing import Any
 
+from crossbuck.base.guard import Files
 from crossbuck.base.json_form import plain
+from crossbuck.base.verdict import Judged
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -31,7 +33,7 @@ class PartFault:
 
 
 @dataclass(frozen=True, kw_only=True)
-class FaultResult:
+class FaultResult(Judged):
     """`classes` counts the gate faults. `checked` of them were also run one at a time."""
 
     scenarios: Sequence[str]
@@ -44,6 +46,7 @@ class FaultResult:
     relays: Sequence[PartFault]
     checked: int
     wall_s: float
+    files: Files = field(default=(), repr=False, compare=False)
 
     @property
     def faults(self) -> int:
@@ -59,4 +62,5 @@ class FaultResult:
 
     def to_json(self) -> dict[str, Any]:
         counts = {"faults": self.faults, "dangerous_undetected": self.dangerous_undetected}
-        return {"format": 1, "ok": self.ok, **counts, **plain(asdict(self))}
+        fields = {key: value for key, value in asdict(self).items() if key != "files"}
+        return {"format": 1, "ok": self.ok, **counts, **plain(fields)}

@@ -67,8 +67,7 @@ class Trial:
     def protection(self, outputs: Mapping[str, Wave]) -> Trace:
         """What the world makes of these vital outputs. Those of dynamic pins are their pumps'."""
         device = self.scenario.device
-        sim = Simulation()
-        device.build_world(sim)
+        sim = device.start(Simulation())
         dynamic = self.safety.dynamic
         changes = []
         for pin, wave in outputs.items():

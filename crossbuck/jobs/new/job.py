@@ -4,7 +4,7 @@ import os
 from os import PathLike
 from pathlib import Path
 
-from crossbuck.base import files
+from crossbuck.base import outputs
 from crossbuck.base.errors import InputError
 from crossbuck.inputs.schema import suggestion
 
@@ -20,5 +20,6 @@ def new(name: str | PathLike[str], *, device: str = "crossing") -> Path:
     path = Path(name if str(name).lower().endswith(".toml") else f"{name}.toml")
     if os.path.lexists(path):
         raise InputError(f"{path} already exists; choose another name")
-    files.write(path, (Path(__file__).parent / f"{device}.toml").read_text(encoding="utf-8"))
+    template = Path(__file__).with_name(f"{device}.toml").read_text(encoding="utf-8")
+    outputs.write(path, template, "a scenario")
     return path

@@ -1,14 +1,18 @@
 """Draws a plan: a row for each stock, and a panel for each figure."""
 
+from __future__ import annotations
+
 from math import nan
 from pathlib import Path
+from typing import TYPE_CHECKING
 
-from matplotlib.axes import Axes
-from matplotlib.figure import Figure
-
-from crossbuck.base import files
+from crossbuck.base import outputs
 from crossbuck.jobs.plan.results import Curve, Figures, PlanResult
 
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+PLOT = "the plot"
 SUFFIXES = (".png", ".svg", ".pdf")
 # Okabe and Ito's colours, with a marker each for print.
 _STYLES = {
@@ -20,6 +24,8 @@ _STYLES = {
 
 
 def write_plot(plan: PlanResult, path: Path) -> None:
+    from matplotlib.figure import Figure  # takes a second, which a plan with no plot need not pay
+
     groups = plan.by_stock
     figure = Figure(figsize=(12, 0.8 + 3.4 * len(groups)), layout="constrained")
     rows = figure.subplots(len(groups), 3, squeeze=False)
@@ -29,7 +35,7 @@ def write_plot(plan: PlanResult, path: Path) -> None:
     figure.suptitle(plan.name, parse_math=False)
     handles, labels = rows[0][2].get_legend_handles_labels()
     figure.legend(handles, labels, loc="outside lower center", ncols=len(labels), frameon=False)
-    with files.replacing(path) as draft:
+    with outputs.replacing(path, PLOT) as draft:
         figure.savefig(draft, format=path.suffix[1:].lower(), dpi=120)
 
 

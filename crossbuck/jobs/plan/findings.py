@@ -1,9 +1,12 @@
 """The result of checking a layout. docs/lineside.md describes the JSON form."""
 
 from collections import Counter
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, field
 from math import inf
 from typing import Any, Literal
+
+from crossbuck.base.guard import Files
+from crossbuck.base.verdict import Judged
 
 STANDARD = "KR S-13010"
 Status = Literal["held", "broken", "unchecked"]
@@ -62,11 +65,12 @@ class Limit:
 
 
 @dataclass(frozen=True)
-class LayoutResult:
+class LayoutResult(Judged):
     """A limit that could not be checked does not count against `ok`."""
 
     name: str
     findings: tuple[Finding, ...]
+    files: Files = field(default=(), repr=False, compare=False)
 
     @property
     def ok(self) -> bool:

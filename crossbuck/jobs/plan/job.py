@@ -2,13 +2,13 @@
 
 from collections.abc import Iterator
 from dataclasses import replace
-from os import PathLike
 from pathlib import Path
 from typing import TypeVar
 
-from crossbuck.base import files
+from crossbuck.base import outputs
 from crossbuck.base.errors import InputError
 from crossbuck.base.files import AnyPath
+from crossbuck.base.guard import guarded
 from crossbuck.devices.crossing.device import Crossing
 from crossbuck.devices.line.device import Block
 from crossbuck.devices.lineside.device import EquippedLine
@@ -20,12 +20,13 @@ from crossbuck.jobs.plan.curves import curves
 from crossbuck.jobs.plan.findings import LayoutResult
 from crossbuck.jobs.plan.layout import check_layout
 from crossbuck.jobs.plan.results import PlanResult
-from crossbuck.jobs.plan.search import Search, write_scenario
+from crossbuck.jobs.plan.search import WORST, Search, write_scenario
 from crossbuck.jobs.plan.study import Study
 
 D = TypeVar("D")
 
 
+@guarded
 def plan(
     scenario: ScenarioSource | None = None,
     *,
@@ -53,7 +54,7 @@ def plan(
         return layout
     plot_path = None if plot is None else Path(plot)
     worst_path = None if worst is None else Path(worst)
-    _check_outputs(scenario, plot_path, worst_path)
+    _reserve(plot_path, worst_path)
 
     study = Study.of(loaded.tables, crossing)
     placed = None if traps is None else placement.place(study, traps)
@@ -98,12 +99,9 @@ def _line_notes(scenario: Scenario, study: Study) -> Iterator[str]:
             yield f"The line allows {line_kmh:g} km/h, but the site is for {study.line_kmh:g}"
 
 
-def _check_outputs(source: ScenarioSource | None, plot: Path | None, worst: Path | None) -> None:
+def _reserve(plot: Path | None, worst: Path | None) -> None:
     if plot and plot.suffix.lower() not in drawing.SUFFIXES:
         raise InputError(f"{plot}: a plot's name must end in {', '.join(drawing.SUFFIXES)}")
-    if plot and worst and plot.resolve() == worst.resolve():
-        raise InputError(f"{plot}: the plot and the worst train need a file each")
-    for path in filter(None, (plot, worst)):
-        files.check_writable(path)
-        if isinstance(source, str | PathLike) and path.exists() and path.samefile(source):
-            raise InputError(f"will not write to {path}, which is the scenario being planned")
+    for path, use in (plot, drawing.PLOT), (worst, WORST):
+        if path:
+            outputs.reserve(path, use)

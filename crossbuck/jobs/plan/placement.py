@@ -15,7 +15,7 @@ from crossbuck.devices.crossing.tables import MIN_TRAP_M, SiteTable
 from crossbuck.jobs.plan.results import Placement, mean
 from crossbuck.jobs.plan.runs import lead_s, passage
 from crossbuck.jobs.plan.study import Stock, Study, Table, refusal
-from twin.crossing.guarded.envelope import LOGIC_ALLOWANCE_S, RELAY_ALLOWANCE_S
+from twin.crossing.guarded.reach import LOGIC_ALLOWANCE_S, RELAY_ALLOWANCE_S
 
 MOST_TRAPS = 4
 _KEPT = 3  # layouts that go on to be given another trap

@@ -1,11 +1,13 @@
 """The result of `plan`. A warning that never comes is None."""
 
 from collections.abc import Sequence
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, field
 from pathlib import Path
 from statistics import fmean
 from typing import Any
 
+from crossbuck.base.guard import Files
+from crossbuck.base.verdict import Judged
 from crossbuck.jobs.plan.findings import LayoutResult
 
 Figures = tuple[float | None, ...]
@@ -76,7 +78,7 @@ class Placement:
 
 
 @dataclass(frozen=True, kw_only=True)
-class PlanResult:
+class PlanResult(Judged):
     """If the site cannot be guarded, `guarded_refused` says why and there is no such curve.
 
     `layout` is that of the lineside equipment, if the crossing is on a line that has some.
@@ -96,6 +98,7 @@ class PlanResult:
     plot: Path | None = None
     worst_file: Path | None = None
     layout: LayoutResult | None = None
+    files: Files = field(default=(), repr=False, compare=False)
 
     @property
     def ok(self) -> bool:
@@ -118,11 +121,11 @@ class PlanResult:
         return {
             "format": 1,
             "ok": self.ok,
-            **asdict(self),
+            **{key: value for key, value in asdict(self).items() if key != "files"},
             "speeds_kmh": list(self.speeds_kmh),
             "curves": [curve.to_json() for curve in self.curves],
             "notes": list(self.notes),
-            "layout": self.layout and self.layout.to_json()["layout"],
+            "layout": None if self.layout is None else self.layout.to_json()["layout"],
             "plot": self.plot and str(self.plot),
             "worst_file": self.worst_file and str(self.worst_file),
         }

@@ -11,7 +11,7 @@ from pathlib import Path
 
 import tomli_w
 
-from crossbuck.base import files
+from crossbuck.base import outputs
 from crossbuck.devices.crossing.tables import SiteTable
 from crossbuck.devices.scenario import FORMAT
 from crossbuck.jobs.plan.results import WorstTrain
@@ -28,6 +28,9 @@ class _Found:
     stock: Stock
     speed_kmh: float
     scenario: Table
+
+
+WORST = "the worst train"
 
 
 class Search:
@@ -113,4 +116,4 @@ def _braking(stock: Stock, at_m: float, from_kmh: float, to_kmh: float) -> Table
 def write_scenario(worst: WorstTrain, path: Path) -> None:
     given = "no warning" if worst.warning_s is None else f"{worst.warning_s:.1f} s of warning"
     heading = f"# The worst train that `crossbuck plan` found for this site. It gets {given}."
-    files.write(path, f"{heading}\n{tomli_w.dumps(worst.scenario)}")
+    outputs.write(path, f"{heading}\n{tomli_w.dumps(worst.scenario)}", WORST)

@@ -8,7 +8,7 @@ from crossbuck.base.errors import InputError
 from crossbuck.devices.crossing.device import Crossing
 from crossbuck.devices.crossing.site_reading import read_site
 from crossbuck.devices.crossing.tables import SiteTable
-from twin.crossing.guarded.envelope import inside_envelope
+from twin.crossing.envelope import inside_envelope
 from twin.crossing.site import Site, Train
 from twin.motion import Motion
 from twin.stock import STOCK, Axles, length_m

@@ -5,7 +5,8 @@ from dataclasses import replace
 from os import PathLike
 from pathlib import Path
 
-from crossbuck.base import files
+from crossbuck.base import outputs
+from crossbuck.base.guard import guarded
 from crossbuck.base.parallel import spread
 from crossbuck.devices.design import Design
 from crossbuck.devices.scenario import ScenarioSource, load_scenario
@@ -14,6 +15,7 @@ from crossbuck.jobs.prove.results import ProofResult, Verdict, weakest
 from hdl.properties.catalogue import specifications
 
 
+@guarded
 def prove(
     scenario: ScenarioSource | None = None,
     *,
@@ -52,7 +54,7 @@ def _with_waves_in(folder: Path, verdict: Verdict) -> Verdict:
         if source is None:
             return None
         target = folder / f"{verdict.specification}.{verdict.name}.{kind}.vcd"
-        files.write(target, source.read_bytes())
+        outputs.write(target, source.read_bytes(), outputs.WAVES)
         return target
 
     cover = verdict.cover and replace(verdict.cover, waves=copy(verdict.cover.waves, "cover"))

@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import Any, Literal, get_args
 
 from crossbuck.base.json_form import FORMAT
+from crossbuck.base.verdict import Judged
 
 Status = Literal["proved", "bounded", "failed"]
 
@@ -20,7 +21,7 @@ class Cover:
 
 
 @dataclass(frozen=True, kw_only=True)
-class Verdict:
+class Verdict(Judged):
     """On one property, or on one helper invariant, which has no `cover`.
 
     `depth` is in cycles: of the induction if proved, of the search from reset if bounded, and up to
@@ -48,7 +49,7 @@ def weakest(verdicts: Sequence[Verdict]) -> Verdict:
 
 
 @dataclass(frozen=True, kw_only=True)
-class ProofResult:
+class ProofResult(Judged):
     properties: Sequence[Verdict]
     invariants: Sequence[Verdict]
 

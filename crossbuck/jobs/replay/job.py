@@ -13,9 +13,12 @@ from os import PathLike
 from pathlib import Path
 from time import perf_counter
 
+from crossbuck.base import guard
 from crossbuck.base.choices import DRIFT_PPM
 from crossbuck.base.errors import InputError
+from crossbuck.base.guard import guarded
 from crossbuck.base.limits import MAX_DURATION_S
+from crossbuck.base.wording import counted
 from crossbuck.devices.device import Device, Findings, Tolerance
 from crossbuck.devices.reference import TAIL_S, run_twin
 from crossbuck.devices.scenario import ScenarioSource, load_scenario
@@ -23,9 +26,9 @@ from crossbuck.inputs.captures.model import Capture
 from crossbuck.inputs.captures.reading import read_capture
 from crossbuck.jobs.replay.alignment import align
 from crossbuck.jobs.replay.mapping import Map, find_signals, parse_map
-from crossbuck.simulation.compare import FROM_THE_START, Disagreement, compare
+from crossbuck.simulation.compare import FROM_THE_START, Disagreement, compare, margins
 from crossbuck.simulation.results import Result, ScenarioResult
-from crossbuck.simulation.waves import with_waves
+from crossbuck.simulation.waves import reserve_waves, with_waves
 from hdl.timebase import TICK_HZ
 from twin.simulation import Simulation
 from twin.trace import Trace, Wave
@@ -37,6 +40,7 @@ DRIFT_SPAN_S = 300.0
 _COARSEST_NS = 1_000_000
 
 
+@guarded
 def replay(
     scenario: ScenarioSource,
     capture: Capture | str | PathLike[str],
@@ -57,7 +61,9 @@ def replay(
     if start_s is not None and not (isfinite(start_s) and abs(start_s) <= MAX_DURATION_S):
         raise InputError(f"--start-s must be within {MAX_DURATION_S:,} s of 0, not {start_s:g}")
     loaded, pairs = load_scenario(scenario), parse_map(map)
+    reserve_waves([loaded], waves)
     recorded = capture if isinstance(capture, Capture) else read_capture(Path(capture))
+    guard.reading(*recorded.files)
     started_s, device, drift = perf_counter(), loaded.device, drift_ppm / 1e6
     pins = device.design.pins
 
@@ -119,8 +125,10 @@ def replay(
         notes.append(f"times are the scenario's; add {own_s:+.4f} s for the capture's")
     twin, board = _from_zero(twin), _from_zero(board)
     findings = Findings([], [])
+    caveats = [f"{counted(len(left), 'signal')} not captured"] if left else []
     if not same_trains:
         loaded = replace(loaded, expect=frozenset())
+        caveats.append("the rules are not judged")
         notes.append(
             "the captured inputs are not those of the scenario's trains, so the safety rules and "
             "signals beyond the pins are not judged"
@@ -136,6 +144,7 @@ def replay(
             broken = [v for v in findings.violations if window_s[0] <= v.time_s <= window_s[1]]
             findings = replace(findings, violations=broken)
             loaded = replace(loaded, expect=frozenset(), waived=loaded.waived | loaded.expect)
+            caveats.append("only a part of the run was captured")
             notes.append(
                 f"the capture covers only {max(window_s[0], 0):.1f} to {window_s[1]:.1f} s; "
                 "outside that, the figures are the twin's and the rules are not judged"
@@ -150,6 +159,9 @@ def replay(
         violations=findings.violations,
         trains=findings.trains,
         alarms=findings.alarms,
+        road=findings.road,
+        margins=margins(seen[0], seen[1], tolerances),
+        caveats=caveats,
         notes=[*findings.notes, *notes],
     )
     return Result(with_waves([result], waves), "capture")
@@ -157,8 +169,7 @@ def replay(
 
 def _free_inputs(device: Device, planned: Trace, names: Iterable[str]) -> set[str]:
     """Those of `names` that the scenario alone decides: they are the same without the logic."""
-    sim = Simulation()
-    device.build_world(sim)
+    sim = device.start(Simulation(), noise=False)
     sim.run_until(planned.end_s)
     return {name for name in names if name in sim.trace and sim.trace[name] == planned[name]}
 
@@ -179,7 +190,7 @@ def _run(
     """The twin, with the `forced` wires following the capture for as long as that lasts."""
     sim = Simulation()
     sim.now_s = min(window_s[0], 0.0)
-    device.build_world(sim)
+    device.start(sim, noise=False)
     device.build_logic(sim)
     for name, wave in forced.items():
         sim.at(window_s[0], partial(sim.force, name, wave.initial))

@@ -2,68 +2,104 @@
 
 import random
 from collections import Counter
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 import tomli_w
 
-from crossbuck.base import files, progress
+from crossbuck.base import outputs, progress
 from crossbuck.base.errors import InputError
 from crossbuck.base.parallel import spread
+from crossbuck.devices.bench import SOME_IDLE_CYCLES
 from crossbuck.devices.roles import randomised
 from crossbuck.devices.scenario import FORMAT, Scenario, load_scenario
 from crossbuck.jobs.verify.shrink import Tables, shrink
 from crossbuck.simulation.cosim import Model
 from crossbuck.simulation.results import Campaign, ScenarioResult, check
-from twin.trace import Trace
 
 _TRAINS_A_CASE = [1, 1, 1, 2, 2, 3]
 _MOST_DRAWS = 1000
 _FAILURES_KEPT = 10
 
 
-def run_campaign(
-    site: Scenario,
-    model: Model,
-    *,
-    trains: int,
-    seed: int,
-    folder: Path,
-    jobs: int | None,
-    scheduler: str | None,
-) -> tuple[list[ScenarioResult], Campaign]:
-    """The first failure is shrunk, and written to `folder`. Only the first few keep traces."""
-    rng = random.Random(seed)
-    sizes: list[int] = []
-    while (left := trains - sum(sizes)) > 0:
-        sizes.append(min(rng.choice(_TRAINS_A_CASE), left))
-    calls = [(site, model, f"random-{seed}-{n + 1}", size) for n, size in enumerate(sizes)]
-    results, coverage, failures = [], Counter[str](), 0
-    for result, hits in spread(_run_case, calls, doing="Verifying", jobs=jobs, scheduler=scheduler):
-        failures += not result.ok
-        results.append(result if failures <= _FAILURES_KEPT else _without_traces(result))
-        coverage.update(hits)
-    failure = next((result for result in results if not result.ok), None)
-    shrunk = _write_shrunk(failure, site, model, folder) if failure else None
-    return results, Campaign(seed=seed, trains=trains, coverage=dict(coverage), shrunk=shrunk)
+@dataclass(frozen=True)
+class Campaigner:
+    site: Scenario
+    model: Model
+    strict: bool
 
+    def run(
+        self, trains: int, seed: int, folder: Path, jobs: int | None, scheduler: str | None
+    ) -> tuple[list[ScenarioResult], Campaign]:
+        """The first failure is shrunk, and written to `folder`. Only the first few keep traces."""
+        rng = random.Random(seed)
+        sizes: list[int] = []
+        left = trains
+        while left:
+            sizes.append(min(rng.choice(_TRAINS_A_CASE), left))
+            left -= sizes[-1]
+        calls = [(seed, number, size) for number, size in enumerate(sizes, start=1)]
+        results, coverage, failures = [], Counter[str](), 0
+        for result, hits in spread(
+            self._run_case, calls, doing="Verifying", jobs=jobs, scheduler=scheduler
+        ):
+            failures += not result.ok
+            results.append(result if failures <= _FAILURES_KEPT else result.without_traces())
+            coverage.update(hits)
+        failure = next((result for result in results if not result.ok), None)
+        shrunk = None if failure is None else self._write_shrunk(failure, folder)
+        return results, Campaign(seed=seed, trains=trains, coverage=dict(coverage), shrunk=shrunk)
 
-def _run_case(
-    site: Scenario, model: Model, name: str, trains: int
-) -> tuple[ScenarioResult, dict[str, int]]:
-    rng = random.Random(name)
-    for _ in range(_MOST_DRAWS):
-        if scenario := _case(randomised(site.device).draw(site.tables, rng, trains), name):
-            break
-    else:
-        raise InputError(f"{site.name}: no traffic could be drawn that fits this site")
-    result = check(scenario, model)
-    hits = randomised(scenario.device).coverage(result.gateware or result.twin)
-    return _without_traces(result) if result.ok else result, dict(hits)
+    def _run_case(
+        self, seed: int, number: int, trains: int
+    ) -> tuple[ScenarioResult, dict[str, int]]:
+        """Every second case is disturbed, and every third has idle clock cycles."""
+        name = f"random-{seed}-{number}"
+        rng, device = random.Random(name), randomised(self.site.device)
+        for _ in range(_MOST_DRAWS):
+            tables = device.draw(self.site.tables, rng, trains)
+            if number % 2 == 0:
+                tables = device.disturb(tables, rng, number // 2 - 1)
+            if number % 3 == 0:
+                tables["idle_cycles"] = SOME_IDLE_CYCLES
+            if scenario := _case(tables, name):
+                break
+        else:
+            raise InputError(f"{self.site.name}: no traffic could be drawn that fits this site")
+        result = check(scenario, self.model, self.strict)
+        hits = dict(randomised(scenario.device).coverage(result.gateware or result.twin))
+        hits["runs with idle clock cycles"] = trains * bool(scenario.device.bench.idle_cycles)
+        return result.without_traces() if result.ok else result, hits
 
+    def _write_shrunk(self, failure: ScenarioResult, folder: Path) -> Path:
+        progress.say(f"Shrinking {failure.name}")
+        site, smallest = self.site, failure
 
-def _without_traces(result: ScenarioResult) -> ScenarioResult:
-    return replace(result, twin=Trace(), gateware=Trace())
+        def fails(tables: Tables) -> bool:
+            nonlocal smallest
+            scenario = _case(tables, failure.name)
+            if scenario is None or scenario.device.design != site.device.design:
+                return False
+            result = check(scenario, self.model, self.strict)
+            if same := bool(_symptoms(result) & _symptoms(failure)):
+                smallest = result
+            return same
+
+        drawn = dict(failure.scenario.tables)
+        kept = {k: v for k, v in site.tables.items() if k in drawn and isinstance(v, dict)}
+        tables = shrink(drawn, fails, keep=kept)
+        # What the twin breaks, so that the file passes once the gateware is mended.
+        scenario = smallest.scenario
+        broken = scenario.device.judge(smallest.twin).violations
+        held = {each.rule for each in broken if not scenario.excuses(each)}
+        expect = sorted({each.rule for each in broken} - held)
+        text = tomli_w.dumps({**tables, "format": FORMAT, "expect": expect})
+        path = folder / f"{failure.name}.toml"
+        if path.resolve() in site.files:  # The site was itself taken from an earlier failure.
+            path = path.with_stem(f"{path.stem}-again")
+        heading = f"# Shrunk from a random campaign. {smallest.problems[0]}"
+        outputs.write(path, f"{heading}\n{text}", "a shrunk failure")
+        return path
 
 
 def _case(tables: Tables, name: str) -> Scenario | None:
@@ -74,39 +110,11 @@ def _case(tables: Tables, name: str) -> Scenario | None:
         return None
     device = randomised(scenario.device)
     waived = frozenset(device.rules) - frozenset(device.promises)
-    return replace(scenario, waived=waived) if device.possible else None
+    promised = frozenset(device.promises_to_trains)
+    return replace(scenario, waived=waived, promised=promised) if device.possible else None
 
 
 def _symptoms(result: ScenarioResult) -> set[str]:
     if result.disagreement:
         return {result.disagreement.signal}
-    return {violation.rule for violation in result.violations} - result.scenario.waived
-
-
-def _write_shrunk(failure: ScenarioResult, site: Scenario, model: Model, folder: Path) -> Path:
-    progress.say(f"Shrinking {failure.name}")
-    smallest = failure
-
-    def fails(tables: Tables) -> bool:
-        nonlocal smallest
-        scenario = _case(tables, failure.name)
-        if scenario is None or scenario.device.design != site.device.design:
-            return False
-        result = check(scenario, model)
-        if same := bool(_symptoms(result) & _symptoms(failure)):
-            smallest = result
-        return same
-
-    drawn = dict(failure.scenario.tables)
-    tables = shrink(
-        drawn,
-        fails,
-        keep={k: v for k, v in site.tables.items() if k in drawn and isinstance(v, dict)},
-    )
-    # What the twin breaks, so that the file passes once the gateware is mended.
-    broken = {each.rule for each in smallest.scenario.device.judge(smallest.twin).violations}
-    expect = sorted(broken & smallest.scenario.waived)
-    text = tomli_w.dumps({**tables, "format": FORMAT, "expect": expect})
-    path = folder / f"{failure.name}.toml"
-    files.write(path, f"# Shrunk from a random campaign. {smallest.problems[0]}\n{text}")
-    return path
+    return {each.rule for each in result.violations if not result.scenario.excuses(each)}

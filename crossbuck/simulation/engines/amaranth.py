@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from typing import Any
 
-from amaranth import Cat, ClockDomain, Module, Signal
+from amaranth import Cat, ClockDomain, Const, Module, Mux, Signal
 from amaranth.sim import Simulator
 
 from crossbuck.devices.design import Bus
@@ -16,7 +16,8 @@ _PERIOD_S = 1 / TICK_HZ
 
 
 class AmaranthEngine:
-    def __init__(self, context: Any, inputs: Signal, outputs: Signal) -> None:
+    def __init__(self, context: Any, inputs: Signal, outputs: Signal, cycles: int) -> None:
+        self._cycles = cycles
         self._context = context
         self._inputs = inputs
         self._outputs = outputs
@@ -27,7 +28,7 @@ class AmaranthEngine:
         context.set(self._inputs, inputs)
         ran = 0
         while True:
-            await context.tick()
+            await context.tick().repeat(self._cycles)
             ran += 1
             outputs = context.get(self._outputs)
             if outputs != before or ran == ticks:
@@ -43,15 +44,22 @@ class AmaranthModel:
         m = Module()
         m.domains.sync = sync = ClockDomain()
         m.submodules.core = core
+        idle_cycles = device.bench.idle_cycles
+        due = Const(1)
+        if idle_cycles:
+            idled = Signal(range(idle_cycles + 1), reset_less=True)
+            m.d.sync += idled.eq(Mux(idled == idle_cycles, 0, idled + 1))
+            due = (idled == idle_cycles) & ~sync.rst
         m.d.comb += [
-            core.tick.eq(1),
+            core.tick.eq(due),
             Cat(sync.rst, *(core.port(name) for name in list(in_bus.widths)[1:])).eq(inputs),
             outputs.eq(Cat(core.port(name) for name in out_bus.widths)),
         ]
         runs = []
 
         async def testbench(context: Any) -> None:
-            runs.append(await run_gateware(device, AmaranthEngine(context, inputs, outputs), ticks))
+            engine = AmaranthEngine(context, inputs, outputs, idle_cycles + 1)
+            runs.append(await run_gateware(device, engine, ticks))
 
         simulator = Simulator(m)
         simulator.add_clock(_PERIOD_S)

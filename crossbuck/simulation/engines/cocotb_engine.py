@@ -1,6 +1,5 @@
 """The Engine that runs inside a simulator, under cocotb."""
 
-from collections.abc import Mapping
 from typing import Any
 
 from cocotb.clock import Clock
@@ -9,17 +8,18 @@ from cocotb.triggers import First, Timer
 
 from crossbuck.base.errors import CrossbuckError
 from crossbuck.devices.design import Bus
-from hdl.core import Port
+from crossbuck.devices.device import Device
 from hdl.timebase import TICK_HZ
 
 
 class CocotbEngine:
     """Python wakes only at events: the simulator runs the clock.
 
-    Inputs are set and outputs read at the falling edge, half a tick clear of every change.
+    Inputs are set and outputs read at the falling edge, half a cycle clear of every change.
     """
 
-    def __init__(self, dut: Any, pins: Mapping[str, Port]) -> None:
+    def __init__(self, dut: Any, device: Device) -> None:
+        pins, idle_cycles = device.design.pins, device.bench.idle_cycles
         self._dut = dut
         self._bus = Bus(pins, "in")
         self._output_names = list(Bus(pins, "out").widths)
@@ -27,8 +27,10 @@ class CocotbEngine:
         self._inputs = 0
         for port in self._ports.values():
             port.value = 0
-        self._period = convert(1_000_000 // TICK_HZ, "us", to="step")
-        self.clock = Clock(dut.clk, self._period, "step", impl="gpi")
+        dut.idle_cycles.value = idle_cycles
+        cycle = convert(1_000_000 // TICK_HZ, "us", to="step")
+        self._period = cycle * (idle_cycles + 1)
+        self.clock = Clock(dut.clk, cycle, "step", impl="gpi")
         self.clock.start(start_high=False)
 
     async def run(self, inputs: int, ticks: int) -> tuple[int, int]:

@@ -18,7 +18,7 @@ async def closed_loop(dut: Any) -> None:
     device, ticks = pickle.loads(Path(JOB_FILE).read_bytes())
     outcome: Run | CrossbuckError
     try:
-        outcome = await run_gateware(device, CocotbEngine(dut, device.design.pins), ticks)
+        outcome = await run_gateware(device, CocotbEngine(dut, device), ticks)
     except CrossbuckError as error:
         outcome = error
     Path(RUN_FILE).write_bytes(pickle.dumps(outcome))

@@ -34,10 +34,12 @@ struct Bench {
     uint64_t clock(uint64_t ticks, bool& changed) {
         const auto before = top.outputs;
         for (uint64_t ran = 1; ran <= ticks; ++ran) {
-            top.clk = 0;
-            top.eval();
-            top.clk = 1;
-            top.eval();
+            for (int cycle = 0; cycle <= top.idle_cycles; ++cycle) {
+                top.clk = 0;
+                top.eval();
+                top.clk = 1;
+                top.eval();
+            }
             if (std::memcmp(&top.outputs, &before, sizeof before) != 0) {
                 changed = true;
                 return ran;
@@ -66,7 +68,11 @@ struct Bench {
 
 extern "C" {
 
-Bench* bench_open() { return new Bench; }
+Bench* bench_open(int idle_cycles) {
+    auto* bench = new Bench;
+    bench->top.idle_cycles = idle_cycles;
+    return bench;
+}
 
 void bench_close(Bench* bench) {
     try {

@@ -22,9 +22,11 @@ _HOOKS = [f"-DVL_{end.upper()}_MT=bench_{end}" for end in ("finish", "stop", "fa
 
 
 class NativeEngine:
-    def __init__(self, library: Path, pins: Mapping[str, Port], *, skip_idle: bool) -> None:
+    def __init__(
+        self, library: Path, pins: Mapping[str, Port], *, skip_idle: bool, idle_cycles: int = 0
+    ) -> None:
         self._library = _load(library)
-        self._bench = self._library.bench_open()
+        self._bench = self._library.bench_open(idle_cycles)
         self._skip_idle = skip_idle
         self._input_bytes = _bytes(Bus(pins, "in"))
         self._outputs = ctypes.create_string_buffer(_bytes(Bus(pins, "out")))
@@ -74,8 +76,13 @@ class NativeModel:
         pins: Mapping[str, Port] | None = None,
     ) -> Run:
         """`through` can come between the loop and the engine, and drive further input `pins`."""
-        engine = NativeEngine(self.library, pins or device.design.pins, skip_idle=self.skip_idle)
-        # Logic that can skip idle time is synthesised or our own, and so prints nothing.
+        engine = NativeEngine(
+            self.library,
+            pins or device.design.pins,
+            skip_idle=self.skip_idle,
+            idle_cycles=device.bench.idle_cycles,
+        )
+        # Logic that can skip idle time has no system task, and so prints nothing.
         with closing(engine), nullcontext() if self.skip_idle else _printing_to_stderr():
             try:
                 # This engine never waits, so the first step of the coroutine is also its last.

@@ -89,7 +89,7 @@ class Setup:
         if self.engine == "amaranth":
             return AmaranthModel()
         if self.engine == "native":
-            skip_idle = self.rtl is None or self.level == "netlist"
+            skip_idle = self.rtl is None or self.rtl.plain or self.level == "netlist"
             return NativeModel.compile(self.sources(design), design.pins, skip_idle=skip_idle)
         return CocotbModel.compile(self.sources(design), self.simulator)
 

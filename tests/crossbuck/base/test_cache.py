@@ -1,3 +1,4 @@
+import shutil
 import signal
 import subprocess
 import sys
@@ -61,3 +62,28 @@ def test_an_unusable_folder_gets_advice(name, tmp_path, monkeypatch):
     monkeypatch.setenv("CROSSBUCK_CACHE", str(tmp_path / name))
     with pytest.raises(ToolError, match="set CROSSBUCK_CACHE to another folder"):
         cached("kind", ["x"], make)
+
+
+@pytest.mark.parametrize(
+    "damage",
+    [
+        lambda folder: (folder / "deep/top.bin").write_text("who"),
+        lambda folder: (folder / "deep/top.bin").write_text("wholE"),
+        lambda folder: (folder / "deep/top.bin").unlink(),
+        lambda folder: (folder / "deep/top.bin").chmod(0o644),
+        lambda folder: [path.write_text("") for path in folder.rglob("*") if path.is_file()],
+        lambda folder: (shutil.rmtree(folder), folder.mkdir()),
+        lambda folder: (shutil.rmtree(folder), folder.touch()),
+    ],
+    ids=["cut", "changed", "gone", "mode", "all emptied", "empty folder", "no folder"],
+)
+def test_a_damaged_product_is_made_again(damage):
+    def build(folder):
+        (folder / "deep").mkdir()
+        (folder / "deep/top.bin").write_text("whole")
+        (folder / "deep/top.bin").chmod(0o755)
+
+    damage(cached("kind", ["x"], build))
+    product = cached("kind", ["x"], build) / "deep/top.bin"
+    assert (product.read_text(), product.stat().st_mode & 0o777) == ("whole", 0o755)
+    cached("kind", ["x"], never)

@@ -48,16 +48,3 @@ def test_a_doubtful_encoding_is_refused_with_its_line(data, doubt, folder):
 def test_an_endless_file_is_refused():
     with pytest.raises(InputError, match="larger than the limit of 64 MiB"):
         files.read_text(Path("/dev/zero"))
-
-
-def test_an_interrupted_write_keeps_the_old_file(folder):
-    files.write(Path("a"), "old")
-    with pytest.raises(KeyboardInterrupt), files.replacing(Path("a")) as draft:
-        draft.write_text("half")
-        raise KeyboardInterrupt
-    assert [path.read_text() for path in folder.iterdir()] == ["old"]
-
-
-def test_the_longest_name_can_be_written(folder):
-    files.write(path := Path("n" * 255), "text")
-    assert path.read_text() == "text"

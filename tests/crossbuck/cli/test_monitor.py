@@ -43,6 +43,7 @@ PINS = {"inputs": Port("in", len(INPUTS)), "tx": Port("out")}
 class Bench(wiring.Component):
     clk: In(1)
     rst: In(1)  # the engine drives one, but the shell makes its own
+    idle_cycles: In(11)  # likewise
     inputs: In(len(INPUTS))
     outputs: Out(1)
 

@@ -5,6 +5,7 @@ import pytest
 import crossbuck
 from crossbuck.devices.device import Device, Findings, Tolerance
 from crossbuck.devices.roles import failable, randomised
+from crossbuck.devices.together import Together
 
 
 class Lamp(Device):
@@ -24,8 +25,9 @@ class Lamp(Device):
         return Findings([], [], notes=[f"lit at {trace['lamp'].times_s[0]} s"])
 
 
-def test_it_is_simulated_and_reported(tmp_path):
-    result = crossbuck.simulate(crossbuck.Scenario("lamp", frozenset(), Lamp()))
+@pytest.mark.parametrize("device", [Lamp(), Together([Lamp()], [0])], ids=["alone", "joined"])
+def test_it_is_simulated_and_reported(device, tmp_path):
+    result = crossbuck.simulate(crossbuck.Scenario("lamp", frozenset(), device))
     assert result.scenarios[0].notes == ["lit at 1 s"]
     crossbuck.write_report(result, tmp_path / "lamp.html")
     assert "This device has no picture" in (tmp_path / "lamp.html").read_text()

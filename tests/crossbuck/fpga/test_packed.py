@@ -100,7 +100,9 @@ def unpacked(folder, icebox_vlog, pin_map=None, log=True):
     )
     wires += f", .pin_{LOG_PIN}(log_tx)" * log
     bench = f"""
-        module crossbuck_bench(input clk{inputs}, output [{outputs.width - 1}:0] outputs);
+        module crossbuck_bench(
+            input clk{inputs}, input [10:0] idle_cycles, output [{outputs.width - 1}:0] outputs
+        );
             wire [{outputs.width - 1}:0] levels;
             wire log_tx;
             assign outputs = log_select ? log_tx : levels;

@@ -4,8 +4,8 @@ from functools import partial
 from math import inf
 
 from twin.crossing.counting import INWARD, on_axle
-from twin.crossing.guarded.envelope import release_trap
 from twin.crossing.guarded.follower import Follower
+from twin.crossing.guarded.reach import release_trap
 from twin.crossing.guarded.supervision import Cause, Supervision
 from twin.crossing.sensors import heads
 from twin.crossing.site import SIDES, Side, Site

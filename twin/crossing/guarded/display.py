@@ -4,11 +4,12 @@ from collections.abc import Sequence
 from math import ceil, inf
 
 from twin.crossing.guarded.controller import GuardedController
-from twin.crossing.guarded.envelope import horizon_s
+from twin.crossing.guarded.reach import horizon_s
 from twin.crossing.site import LEDS, SIDES, Site
 from twin.simulation import Simulation, Timer
 
 SENSING_ALLOWANCE_S = 0.002
+_ROUNDING_S = 1e-5
 
 
 class GuardedDisplay:
@@ -32,7 +33,7 @@ class GuardedDisplay:
             earliest_at_s = min(controller.earliest_at_s for controller in self.controllers)
             left_s = max(earliest_at_s - sim.now_s - SENSING_ALLOWANCE_S, 0)
             promise_s = min(left_s, horizon_s(self._site) - SENSING_ALLOWANCE_S)
-            lit = min(max(ceil(promise_s / step_s - 1e-7), 1), self._lit or LEDS)
+            lit = min(max(ceil((promise_s - _ROUNDING_S) / step_s), 1), self._lit or LEDS)
             if lit > 1 and left_s < inf:
                 self._next_step.start(left_s - (lit - 1) * step_s)
         for side in SIDES:

@@ -6,7 +6,8 @@ from dataclasses import dataclass
 from math import inf
 
 from twin.crossing.controller import SLOWEST_MPS
-from twin.crossing.guarded import envelope
+from twin.crossing.envelope import LEAST_TRAIN_GAP_M
+from twin.crossing.guarded import reach
 from twin.crossing.guarded.supervision import Cause
 from twin.crossing.site import Site
 from twin.simulation import Action, Simulation, Timer
@@ -18,6 +19,11 @@ PLACE_SLACK_M = 1.0
 QUICKEST_SHARE = 0.98  # of the transit at line speed; the rest allows for the tick
 # How long after its axle a measurement takes effect. One that comes meanwhile is passed over.
 SPEED_KNOWN_S, STEADY_KNOWN_S, EARLIEST_KNOWN_S = 0.003, 0.006, 0.012
+
+
+def speed_slack_mps(site: Site) -> float:
+    """What three ticks of transit are worth at line speed. Sound readings differ by less."""
+    return 3 * TIMING_ALLOWANCE_S * site.line_speed_mps**2 / site.head_spacing_m
 
 
 @dataclass(frozen=True)
@@ -34,7 +40,7 @@ class _WorstCase:
         return min(self.speed_mps + gained_mps, self.site.line_speed_mps)
 
     def run_at(self, time_s: float) -> float:
-        return self.run_m + envelope.reach_m(self.site, time_s - self.since_s, self.speed_mps)
+        return self.run_m + reach.reach_m(self.site, time_s - self.since_s, self.speed_mps)
 
 
 class Follower:
@@ -59,7 +65,7 @@ class Follower:
         self._gap_ends_m = inf
         self._busy_until_s = -inf
         self._steady_at_s = inf
-        self.earliest_at_s = sim.now_s + envelope.horizon_s(site)
+        self.earliest_at_s = sim.now_s + reach.horizon_s(site)
         self.first_transit_s = 0.0
         self._deadline = Timer(sim, changed)
         self._overdue = Timer(sim, self._lose)
@@ -87,7 +93,7 @@ class Follower:
             if run_m >= self._gap_ends_m:
                 self.give_up()  # It may be another train's, whose speed proves nothing.
                 return
-            self._gap_ends_m = run_m + envelope.LEAST_TRAIN_GAP_M
+            self._gap_ends_m = run_m + LEAST_TRAIN_GAP_M
         if trap == self._trap + 1 and not inner:
             self._trap, self._placed = trap, False
             self._entries_s.clear()
@@ -119,7 +125,7 @@ class Follower:
             if self._trap == 0:
                 self.first_transit_s = transit_s
             run_m = self._worst.run_at(now_s)
-            road_at_m = run_m + self._site.traps_m[self._trap] - envelope.NOSE_ALLOWANCE_M
+            road_at_m = run_m + self._site.traps_m[self._trap] - reach.NOSE_ALLOWANCE_M
             if self._road_at_m > road_at_m + PLACE_SLACK_M:
                 self._complain(Cause.ACCELERATION)
             self._road_at_m = road_at_m
@@ -136,7 +142,7 @@ class Follower:
         site, now_s = self._site, self._sim.now_s
         mean_mps = site.head_spacing_m / transit_s
         worst_mps = self._worst.speed_at(now_s)
-        slack_mps = 3 * TIMING_ALLOWANCE_S * site.line_speed_mps**2 / site.head_spacing_m
+        slack_mps = speed_slack_mps(site)
         if mean_mps > worst_mps + slack_mps:
             overspeed = mean_mps > site.line_speed_mps + slack_mps
             self._complain(Cause.OVERSPEED if overspeed else Cause.ACCELERATION)
@@ -152,7 +158,7 @@ class Follower:
             self._changed()
 
         def take_earliest() -> None:
-            self.earliest_at_s = now_s + envelope.earliest_s(site, distance_m, speed_mps)
+            self.earliest_at_s = now_s + reach.earliest_s(site, distance_m, speed_mps)
             self._set_deadline()
             self._changed()
 
@@ -164,7 +170,7 @@ class Follower:
 
     def _set_deadline(self) -> None:
         due_s = min(
-            self.earliest_at_s - envelope.call_ahead_s(self._site),
+            self.earliest_at_s - reach.call_ahead_s(self._site),
             self._steady_at_s - self._site.warning_s,
         )
         if due_s > self._sim.now_s:

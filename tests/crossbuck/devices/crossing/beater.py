@@ -7,8 +7,8 @@ from crossbuck.base.parallel import spread
 from crossbuck.devices.scenario import load_scenario
 from crossbuck.simulation.engines.setup import Setup
 from crossbuck.simulation.results import check
-from twin.crossing.guarded.envelope import inside_envelope
-from twin.crossing.rules import Evidence
+from twin.crossing.envelope import inside_envelope
+from twin.crossing.evidence import Evidence
 
 GENES = 14
 ELITE = 20

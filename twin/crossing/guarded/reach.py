@@ -1,17 +1,10 @@
-"""What a train may do, and the soonest that such a train can reach the road."""
+"""The soonest that a train inside the envelope can reach the road."""
 
-from collections.abc import Sequence
 from itertools import pairwise
 from math import sqrt
 
-from twin.crossing.circuits import SLOW_RELEASE
-from twin.crossing.road import FALL_S
-from twin.crossing.rules import BARRIER_LEAD_S, RULES
-from twin.crossing.site import Site, Train
-
-MOST_OVERHANG_M = 5.0
-MOST_AXLE_GAP_M = 25.0
-LEAST_TRAIN_GAP_M = 30.0
+from twin.crossing.envelope import MOST_OVERHANG_M
+from twin.crossing.site import Site
 
 NOSE_ALLOWANCE_M = MOST_OVERHANG_M + 0.1
 RELAY_ALLOWANCE_S = 0.5
@@ -61,30 +54,3 @@ def release_trap(site: Site) -> int:
         if earliest_s(site, distance_m, speed_mps) < call_ahead_s(site):
             return trap
     return len(site.traps_m) - 1
-
-
-def inside_envelope(site: Site, train: Train) -> bool:
-    """Braking may be as hard as it likes."""
-    slack = 1 + 1e-9
-    pieces = train.motion.pieces
-    return (
-        train.axles_m[0] <= MOST_OVERHANG_M
-        and all(b - a <= MOST_AXLE_GAP_M * slack for a, b in pairwise(train.axles_m))
-        and all(abs(piece.speed_mps) <= site.line_speed_mps * slack for piece in pieces)
-        and all(piece.accel_mps2 * piece.heading <= site.max_accel_mps2 * slack for piece in pieces)
-    )
-
-
-def promised_rules(site: Site, trains: Sequence[Train]) -> list[str]:
-    """The rules that a site in good order is meant to keep with these trains."""
-    if site.policy != "guarded" or not all(inside_envelope(site, train) for train in trains):
-        return []
-    beyond_it = set()
-    if site.min_warning_s < SLOW_RELEASE.drop_s + FALL_S + BARRIER_LEAD_S:
-        beyond_it.add("barrier-down")
-    if any(len(train.visits(site)) > 1 for train in trains):
-        if not site.setting_back:
-            beyond_it |= {"min-warning", "warning-held", "barrier-down"}
-        if len(trains) > 1:
-            beyond_it.add("display-honest")  # It counts down to no train that is setting back.
-    return [rule for rule in RULES if rule not in beyond_it]

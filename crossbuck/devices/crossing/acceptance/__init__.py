@@ -1,0 +1,1 @@
+"""The acceptance suite of a crossing. docs/acceptance.md lists the scenarios."""

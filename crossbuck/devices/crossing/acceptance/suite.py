@@ -1,0 +1,23 @@
+"""Puts the crossing's suite together."""
+
+from collections.abc import Iterator
+
+from crossbuck.devices.crossing.acceptance.duplex import duplex
+from crossbuck.devices.crossing.acceptance.guarded import guarded
+from crossbuck.devices.crossing.acceptance.inputs import inputs
+from crossbuck.devices.crossing.acceptance.paper import paper
+from crossbuck.devices.crossing.acceptance.script import approaches
+from crossbuck.devices.crossing.acceptance.trains import trains
+from crossbuck.devices.crossing.acceptance.uptime import uptime
+from crossbuck.devices.roles import Case
+from twin.crossing.site import Site
+
+
+def cases(site: Site, margin_s: float) -> Iterator[Case]:
+    for approach in approaches(site):
+        yield from trains(approach)
+        yield from inputs(approach, margin_s)
+        yield from (guarded if site.policy == "guarded" else paper)(approach, margin_s)
+        if site.channels == 2:
+            yield from duplex(approach)
+    yield from uptime(site)

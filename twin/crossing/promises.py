@@ -1,0 +1,54 @@
+"""The rules that each policy is meant to keep, with equipment in good order."""
+
+from collections.abc import Iterator, Sequence
+
+from twin.crossing.circuits import SLOW_RELEASE
+from twin.crossing.controller import TRAIN_GAP_S
+from twin.crossing.envelope import outside_envelope
+from twin.crossing.road import FALL_S
+from twin.crossing.rules import BARRIER_LEAD_S, PROTECTING, RULES
+from twin.crossing.site import Site, Train
+
+
+def to_all(site: Site, trains: Sequence[Train]) -> list[str]:
+    """Only the guarded policy promises anything whatever the trains do."""
+    if site.policy != "guarded" or outside_envelope(site, trains):
+        return []
+    beyond_it = set(PROTECTING) - set(_protecting(site))
+    if any(len(train.visits(site)) > 1 for train in trains):
+        if not site.setting_back:
+            beyond_it |= set(PROTECTING)
+        if len(trains) > 1:
+            beyond_it.add("display-honest")  # It counts down to no train that is setting back.
+    return [rule for rule in RULES if rule not in beyond_it]
+
+
+def to_each(site: Site, trains: Sequence[Train]) -> Iterator[tuple[str, str]]:
+    """Each rule with a train's name. Every policy protects a steady train that it can tell apart.
+
+    The paper's controller takes axles less than 20 s apart for one train, and its point detectors
+    cannot tell one train's passing from another's.
+    """
+    outside = outside_envelope(site, trains)
+    for train in trains:
+        visits = train.visits(site)
+        if train.name in outside or len(visits) != 1:
+            continue
+        cleared_s = visits[0].cleared_s
+        steady = all(
+            not piece.accel_mps2 for piece in train.motion.pieces if piece.start_s < cleared_s
+        )
+        alone = not any(
+            enters_s < cleared_s and train.start_s < leaves_s + TRAIN_GAP_S
+            for other in trains
+            if other is not train
+            and (other.track == train.track or site.wiring == "shared-release")
+            for enters_s, leaves_s in other.stays(site)
+        )
+        if steady and alone:
+            yield from ((rule, train.name) for rule in _protecting(site))
+
+
+def _protecting(site: Site) -> list[str]:
+    time_to_fall = site.min_warning_s >= SLOW_RELEASE.drop_s + FALL_S + BARRIER_LEAD_S
+    return [rule for rule in PROTECTING if rule != "barrier-down" or time_to_fall]

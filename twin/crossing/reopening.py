@@ -1,0 +1,73 @@
+"""The rule `road-reopens`: lamps stop and barriers rise once the site is empty."""
+
+from collections.abc import Iterator
+from math import inf
+
+from twin.crossing.circuits import CHANNELS
+from twin.crossing.evidence import Evidence
+from twin.rules import Breach
+
+# Well over a call's hold and the barriers' rise together.
+GRACE_S = 60.0
+
+
+def lock_outs(run: Evidence) -> Iterator[Breach]:
+    """A lock-out counts even if a later train happens to end it."""
+    trace = run.trace
+    for empty_s, until_s in _empty(run):
+        if until_s == inf:
+            if _closed(run, trace.end_s, trace.end_s) and not _excused_by_alarm(run, trace.end_s):
+                yield trace.end_s, None, "the road stays closed after the last train has gone"
+        elif (
+            (due_s := empty_s + GRACE_S) < until_s
+            and _closed(run, empty_s, due_s)
+            and not (_excused_by_alarm(run, due_s) or _held_for_a_time(run, empty_s, until_s))
+        ):
+            yield due_s, None, f"the road is still closed {GRACE_S:g} s after a train has gone"
+
+
+def _empty(run: Evidence) -> Iterator[tuple[float, float]]:
+    """The stretches with no train in the site, but for one before the first train."""
+    gone_s = -inf if run.trains else 0.0
+    for enters_s, leaves_s in sorted(s for train in run.trains for s in train.stays(run.site)):
+        if -inf < gone_s < enters_s:
+            yield gone_s, enters_s
+        gone_s = max(gone_s, leaves_s)
+    if gone_s < inf:
+        yield gone_s, inf
+
+
+def _closed(run: Evidence, from_s: float, to_s: float) -> bool:
+    """Whether there is no moment with the lamps off and the barriers up."""
+    warning = run.trace["warning"]
+    up = run.trace["barrier_up"] if run.site.barriers else None
+    moments_s = [from_s, to_s]
+    moments_s += (t for wave in (warning, up) if wave for t, _ in wave.changes(from_s, to_s))
+    return all(warning.at(t) or (up is not None and not up.at(t)) for t in moments_s)
+
+
+def _excused_by_alarm(run: Evidence, time_s: float) -> bool:
+    """A fault is shown that holds the road, and failed equipment or a train gave it cause."""
+    trace = run.trace
+    failed = [wire for wire, at_s in run.failures if at_s <= time_s]
+    supply = "rst" in failed or any(wire.startswith(CHANNELS) for wire in failed)
+    odd = {*run.outside, *(first.name for first, _, _ in run.collisions)}
+    held = [track for track in run.site.track_names if not trace[f"{track}_clear"].at(time_s)]
+
+    def excused(track: str) -> bool:
+        shown = (f"{track}_fault", "channel_fault")
+        inputs = (f"{track}_a", f"{track}_b", f"{track}_reset")
+        return any(name in trace and trace[name].at(time_s) for name in shown) and (
+            supply
+            or any(w.startswith(inputs) and w.endswith(("far", "near", "reset")) for w in failed)
+            or any(t.track == track and t.name in odd and t.start_s <= time_s for t in run.trains)
+        )
+
+    return bool(held) and all(map(excused, held))
+
+
+def _held_for_a_time(run: Evidence, from_s: float, to_s: float) -> bool:
+    """The test switch, or a failure that is over by the end of the run, closes it with no alarm."""
+    switch = run.trace["test_switch"]
+    tested = switch.at(from_s) or switch.changes(from_s, to_s)
+    return bool(tested) or any(at_s < to_s for _, at_s in run.failures)
