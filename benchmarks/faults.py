@@ -7,9 +7,8 @@ import sys
 from random import Random
 from time import process_time
 
-from crossbuck.jobs.faults.batch import kernel_for, load_netlist
-from crossbuck.jobs.faults.job import prepare
-from crossbuck.jobs.faults.model import gate_faults
+from crossbuck.jobs.faults.batch import run_faults
+from crossbuck.jobs.faults.job import prepare, with_traffic
 from crossbuck.jobs.faults.saboteur import Sabotaged
 from crossbuck.simulation.engines.setup import Setup
 
@@ -17,20 +16,16 @@ SAMPLE = 12
 
 
 def main() -> int:
-    design, trials = prepare(sys.argv[1:])
-    kernel = kernel_for(design)
-    stuck = list(gate_faults(load_netlist(design), [], upsets=0, seed=1))
+    target, trials = prepare(with_traffic(sys.argv[1:]))
+    kernel = target.kernel
+    every = ((fault,) for fault in target.faults([], upsets=0, seed=1) if not fault.timebase)
+    stuck = [faults for faults in every if not target.idle_cycles(faults)]
     sample = Random(1).sample(stuck, SAMPLE)
-    sabotaged = Sabotaged.compile(design, sample)
-    sound = Setup("native", level="netlist").build(design)
+    sabotaged = Sabotaged.compile(target, sample)
+    sound = Setup("native", level="netlist").build(target.design)
 
     started_s = process_time()
-    verdicts = [
-        verdict
-        for trial in trials
-        for first in range(0, len(stuck), kernel.room)
-        for verdict in kernel.run(trial, stuck[first : first + kernel.room])
-    ]
+    verdicts = [verdict for trial in trials for verdict in run_faults(trial, stuck)]
     together = len(stuck) / (process_time() - started_s)
 
     # The best that Verilator could do: no saboteur in the netlist, no compile and no verdict.
@@ -45,7 +40,7 @@ def main() -> int:
     for number, trial_verdicts in enumerate(alone):
         for fault, verdict in zip(sample, trial_verdicts, strict=True):
             if verdict.effect != verdicts[number * len(stuck) + stuck.index(fault)].effect:
-                sys.exit(f"the two differ on {fault.name(load_netlist(design))}")
+                sys.exit(f"the two differ on {target.name(*fault)}")
 
     print(f"Faults a second, each through {len(trials)} scenarios:")
     print(f"{together:9.1f}  {kernel.room + 1} lanes, all {len(stuck)} stuck-at faults")

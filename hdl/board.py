@@ -12,9 +12,12 @@ from amaranth.hdl import (
     Instance,
     IOPort,
     Module,
+    Mux,
     ResetSignal,
     Signal,
 )
+from amaranth.lib import wiring
+from amaranth.lib.wiring import Out
 
 from hdl.core import Core
 from hdl.eventlog import EventLog, Subject
@@ -36,6 +39,47 @@ class Pad:
 
     active_low: bool = False
     pull_up: bool = False
+
+
+class Timebase(wiring.Component):
+    """The shell's power-on reset and its divider. It takes no notice of its domain's reset.
+
+    If `checked`, a second counter times the first. A tick that comes one cycle early or late, or
+    not at all, then ends `running` until the FPGA is configured again.
+    """
+
+    def __init__(self, *, clock_hz: int, checked: bool = False) -> None:
+        self.checked = checked
+        self.tick_cycles = clock_hz // TICK_HZ
+        self.reset_cycles = ceil(RESET_S * clock_hz)
+        super().__init__({"running": Out(1), "tick": Out(1)})
+
+    def elaborate(self, platform: object) -> Module:
+        m = Module()
+        # Configuration clears every flip-flop, which is all that starts this timer.
+        age = Signal(range(self.reset_cycles), reset_less=True)
+        started = Signal(reset_less=True)
+        with m.If(age == self.reset_cycles - 1):
+            m.d.sync += started.eq(1)
+        with m.Else():
+            m.d.sync += age.eq(age + 1)
+
+        # The tick enables most of the core, so it comes straight from a register.
+        phase = Signal(range(self.tick_cycles), reset_less=True)
+        due = Signal(reset_less=True)
+        last = phase == self.tick_cycles - 1
+        m.d.sync += [phase.eq(Mux(last | ~started, 0, phase + 1)), due.eq(last & started)]
+        m.d.comb += [self.running.eq(started), self.tick.eq(due)]
+
+        if self.checked:
+            # It counts down and starts by itself, so synthesis finds nothing to share.
+            first = self.reset_cycles + self.tick_cycles
+            left = Signal(range(first + 1), init=first, reset_less=True)
+            failed = Signal(reset_less=True)
+            m.d.sync += left.eq(Mux(left == 0, self.tick_cycles - 1, left - 1))
+            m.d.sync += failed.eq(failed | ((left == 0) != due))
+            m.d.comb += self.running.eq(started & ~failed)
+        return m
 
 
 class Shell(Elaboratable):
@@ -70,7 +114,6 @@ class Shell(Elaboratable):
         self._clock_hz = clock_hz
         self._log = log
         self._tick_cycles = clock_hz // TICK_HZ
-        self._reset_cycles = ceil(RESET_S * clock_hz)
         self._inverted = {
             name: sum(pad.active_low << bit for bit, pad in enumerate(pads[name]))
             for name in wanted
@@ -87,21 +130,10 @@ class Shell(Elaboratable):
         m = Module()
         m.submodules.core = core = self._core
 
-        # Configuration clears every flip-flop, which is all that starts this timer.
-        age = Signal(range(self._reset_cycles), reset_less=True)
-        running = Signal(reset_less=True)
-        with m.If(age == self._reset_cycles - 1):
-            m.d.sync += running.eq(1)
-        with m.Else():
-            m.d.sync += age.eq(age + 1)
-        m.d.comb += ResetSignal().eq(~running)
-
-        # The tick enables most of the core, so it comes straight from a register.
-        phase = Signal(range(self._tick_cycles))
-        with m.If(phase == self._tick_cycles - 1):
-            m.d.sync += [phase.eq(0), core.tick.eq(1)]
-        with m.Else():
-            m.d.sync += [phase.eq(phase + 1), core.tick.eq(0)]
+        m.submodules.timebase = timebase = Timebase(
+            clock_hz=self._clock_hz, checked=bool(core.channels)
+        )
+        m.d.comb += [ResetSignal().eq(~timebase.running), core.tick.eq(timebase.tick)]
 
         for name, level in self.levels.items():
             if core.pins[name].direction == "in":

@@ -27,7 +27,7 @@ _STATUS: dict[str, Proof] = {"snl_UNSAT": "equivalent", "snl_SAT": "differs"}
 
 def prove(mutant: Mutant, group: Sequence[Mutant]) -> Proof:
     """The mutants of a `group` share the work of mapping to gates."""
-    if mutant.option("port") == "CLK":
+    if mutant.on_a_clock:
         return "unproved"  # ABC takes every register to be on one clock, and would see no change.
     blif = combine(group, _TO_GATES)
     files = {

@@ -1,35 +1,25 @@
 """Takes mutants in the order drawn, until enough are not shown to be equivalent."""
 
-import json
-from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import cache
-from hashlib import sha256
-from pathlib import Path
-from typing import Any
+from itertools import pairwise
+from random import Random
 
-import crossbuck
-import twin
-from benchmarks.mutation.drawing import Mutant, draw
-from benchmarks.mutation.killing import Group, Reference
-from benchmarks.mutation.proving import METHOD, Proof, prove
-from crossbuck.base.cache import cached
+from benchmarks.mutation.closed_loop import Group, Reference
+from benchmarks.mutation.drawing import Mutant, as_gates, draw
+from benchmarks.mutation.in_lanes import kernel_of, killed
+from benchmarks.mutation.proving import Proof, prove
 from crossbuck.base.errors import CrossbuckError
+from crossbuck.base.parallel import spread
 from crossbuck.devices.design import Design
 from crossbuck.devices.scenario import Scenario
+from crossbuck.simulation.engines.native import NativeModel
+from crossbuck.simulation.engines.setup import Setup
 
-GROUP_SIZE = 40
-# A proof costs about as much as this many scenarios, and most mutants die before it is needed.
-_TRIES_BEFORE_PROOF = 6
-_TICKS_A_SECOND = 5e6  # only to rank scenarios
-# What a verdict depends on, besides the mutant and the scenario.
-_JUDGES = [
-    *sorted(Path(twin.__file__).parent.rglob("*.py")),
-    *sorted(Path(crossbuck.__file__).with_name("simulation").glob("*.py")),
-    *sorted(Path(crossbuck.__file__).with_name("devices").rglob("*.py")),
-    Path(__file__).with_name("killing.py"),
-]
+# So many are drawn for each that is wanted, since some will be equivalent.
+_SPARE = 1.25
+# After so many scenarios, those that have been killed leave their lanes.
+_ROUND = 8
 
 
 @dataclass(frozen=True)
@@ -41,91 +31,83 @@ class Outcome:
     proof: Proof | None = None
 
 
-class _Ledger:
-    """Verdicts so far, a line each, so that an interrupted run loses none."""
+def score(
+    scenarios: Sequence[Scenario],
+    *,
+    count: int,
+    seed: int,
+    long: Sequence[Scenario] = (),
+    confirm: int = 0,
+    jobs: int | None = None,
+) -> list[Outcome]:
+    """Outcomes, of which `count` are not equivalent. The scenarios must share one design.
 
-    def __init__(self, *inputs: str | bytes) -> None:
-        self._path = cached("mutant-verdicts", inputs, lambda folder: None) / "verdicts.jsonl"
-        self._path.touch()
-        lines = self._path.read_text().splitlines()
-        self.known: dict[str, Any] = dict(json.loads(line) for line in lines if line.endswith("]"))
-
-    def note(self, key: str, verdict: object) -> None:
-        self.known[key] = verdict
-        with self._path.open("a") as stream:
-            stream.write(f"\n{json.dumps([key, verdict])}")
+    The `long` ones run only on what is left after the proofs. `confirm` of the kills in the lanes
+    are run again in the closed loop.
+    """
+    [design] = {scenario.device.design for scenario in (*scenarios, *long)}
+    mutants = draw(design, seed)[: round(count * _SPARE) + 4]
+    trials = _Trials(design, mutants, jobs)
+    trials.kill(scenarios, mutants)
+    proofs: dict[Mutant, Proof] = {}
+    taken: list[Mutant] = []
+    while short := count - len(taken) + list(proofs.values()).count("equivalent"):
+        more = mutants[len(taken) : len(taken) + short]
+        if not more:
+            raise CrossbuckError(f"the draw of {len(mutants)} mutants is {short} short")
+        taken += more
+        alive = [mutant for mutant in more if mutant not in trials.killers]
+        found = spread(prove, [(mutant, alive) for mutant in alive], doing="Proving", jobs=jobs)
+        proofs |= dict(zip(alive, found, strict=True))
+    trials.kill(long, [mutant for mutant, proof in proofs.items() if proof != "equivalent"])
+    trials.confirm(Random(seed), confirm)
+    return [
+        Outcome(mutant, killer=trials.killers[mutant].name)
+        if mutant in trials.killers
+        else Outcome(mutant, proof=proofs[mutant])
+        for mutant in taken
+    ]
 
 
 class _Trials:
-    def __init__(self, design: Design, scenarios: Sequence[Scenario], core: Path) -> None:
-        self._references = {_digest(scenario): Reference(scenario) for scenario in scenarios}
-        self._runs = _Ledger(core.read_text(), *(path.read_bytes() for path in _JUDGES))
-        self._proofs = _Ledger(core.read_text(), METHOD)
-        self._compile = cache(lambda group: Group.compile(design, group))
-        self._tries: Counter[tuple[str, str]] = Counter()
-        self._kills: Counter[tuple[str, str]] = Counter()
+    """The lanes have one clock, so a mutant of a clock pin runs on Verilator."""
 
-    def outcome(self, mutant: Mutant, group: tuple[Mutant, ...]) -> Outcome:
-        order = sorted(self._references, key=lambda key: self._promise(mutant, key), reverse=True)
-        order.sort(key=lambda key: not self._runs.known.get(f"{key} {mutant.command}"))
-        proof = self._proofs.known.get(mutant.command)
-        for tried, key in enumerate(order):
-            if tried == _TRIES_BEFORE_PROOF:
-                proof = self._proof(mutant, group)
-            if proof == "equivalent":
-                break
-            killed = self._fails(key, mutant, group)
-            for kin in _kin(mutant):
-                self._tries[kin, key] += 1
-                self._kills[kin, key] += killed
-            if killed:
-                return Outcome(mutant, killer=self._references[key].scenario.name)
-        return Outcome(mutant, proof=self._proof(mutant, group))
+    def __init__(self, design: Design, mutants: Sequence[Mutant], jobs: int | None) -> None:
+        self.killers: dict[Mutant, Scenario] = {}
+        self._design = design
+        self._jobs = jobs
+        self._model = NativeModel.compile(Setup().sources(design), design.pins, skip_idle=True)
+        self._gates = as_gates([mutant for mutant in mutants if not mutant.on_a_clock])
+        kernel_of(design, self._gates)
+        clocks = [mutant for mutant in mutants if mutant.on_a_clock]
+        self._clocks = Group.compile(design, clocks) if clocks else None
 
-    def _promise(self, mutant: Mutant, key: str) -> float:
-        """Kills to be expected a second, going by mutants from the same part of the source."""
-        chance = 0.3
-        for kin in _kin(mutant):
-            chance = (self._kills[kin, key] + 2 * chance) / (self._tries[kin, key] + 2)
-        run = self._references[key].twin
-        return chance / (run.ticks / _TICKS_A_SECOND + 3 * run.wall_s)
-
-    def _proof(self, mutant: Mutant, group: tuple[Mutant, ...]) -> Proof:
-        if mutant.command not in self._proofs.known:
-            self._proofs.note(mutant.command, prove(mutant, group))
-        proof: Proof = self._proofs.known[mutant.command]
-        return proof
-
-    def _fails(self, key: str, mutant: Mutant | None, group: tuple[Mutant, ...]) -> bool:
-        reference = self._references[key]
-        if mutant and self._fails(key, None, group):
-            raise CrossbuckError(f"{reference.scenario.name} fails with no mutant, so kills none")
-        entry = f"{key} {mutant.command if mutant else 'none'}"
-        if entry not in self._runs.known:
-            self._runs.note(entry, self._compile(group).fails(reference, mutant))
-        return bool(self._runs.known[entry])
-
-
-def score(scenarios: Sequence[Scenario], *, count: int, seed: int) -> Iterator[Outcome]:
-    """Outcomes, of which `count` are not equivalent. The scenarios must share one design."""
-    [design] = {scenario.device.design for scenario in scenarios}
-    mutants = draw(design, seed)
-    trials = _Trials(design, scenarios, mutants[0].core)
-    for start in range(0, len(mutants), GROUP_SIZE):
-        group = tuple(mutants[start : start + GROUP_SIZE])
-        for mutant in group:
-            outcome = trials.outcome(mutant, group)
-            yield outcome
-            count -= outcome.proof != "equivalent"
-            if count == 0:
+    def kill(self, scenarios: Sequence[Scenario], mutants: Sequence[Mutant]) -> None:
+        """The first rounds are short, since most mutants die at once and are slow until they do."""
+        for first, end in pairwise([0, 2, 4, *range(_ROUND, len(scenarios) + _ROUND, _ROUND)]):
+            some = scenarios[first:end]
+            alive = [mutant for mutant in mutants if mutant not in self.killers]
+            if not (alive and some):
                 return
-    raise CrossbuckError(f"the draw of {len(mutants)} mutants is {count} short")
+            doing = f"{len(alive)} mutants are left after {first} of {len(scenarios)} scenarios"
+            found = spread(
+                self._run, [(each, alive) for each in some], doing=doing, jobs=self._jobs
+            )
+            for dead, scenario in zip(list(found), some, strict=True):
+                self.killers = dict.fromkeys(dead, scenario) | self.killers
 
+    def confirm(self, rng: Random, count: int) -> None:
+        dead = sorted((m for m in self.killers if not m.on_a_clock), key=lambda m: m.number)
+        if sample := rng.sample(dead, min(count, len(dead))):
+            group = Group.compile(self._design, sample)
+            for mutant in sample:
+                if not group.fails(Reference(self.killers[mutant]), mutant):
+                    raise CrossbuckError(f"{mutant} is killed in the lanes, but not by `verify`")
 
-def _kin(mutant: Mutant) -> list[str]:
-    """Ever closer families: all mutants, those of its file, and those of its line."""
-    return ["", mutant.source.partition(":")[0], f"line {mutant.source}"]
-
-
-def _digest(scenario: Scenario) -> str:
-    return sha256(json.dumps(scenario.tables, sort_keys=True).encode()).hexdigest()[:16]
+    def _run(self, scenario: Scenario, mutants: Sequence[Mutant]) -> list[Mutant]:
+        in_lanes = [mutant for mutant in mutants if not mutant.on_a_clock]
+        dead = killed(scenario, self._model, self._gates, in_lanes)
+        if self._clocks and len(in_lanes) < len(mutants):
+            reference = Reference(scenario)
+            dead += [m for m in mutants if m.on_a_clock and self._clocks.fails(reference, m)]
+        return dead

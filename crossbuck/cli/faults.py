@@ -3,7 +3,6 @@ from pathlib import Path
 from typing import Annotated
 
 import typer
-from rich.text import Text
 
 import crossbuck
 from crossbuck.base.errors import InputError
@@ -14,6 +13,7 @@ from crossbuck.cli.common import (
     Scheduler,
     Waves,
     check_outputs,
+    conclude,
     print_json,
     print_table,
     show,
@@ -35,6 +35,9 @@ def faults(
     cross_check: Annotated[
         int, typer.Option(metavar="N", help="Run N of them again, one at a time, on Verilator.")
     ] = 0,
+    pairs: Annotated[
+        int, typer.Option(metavar="N", help="Try N second faults on top of latent ones.")
+    ] = 511,
     seed: Annotated[int, typer.Option(metavar="S", help="For upset times and samples.")] = 1,
     list_all: Annotated[bool, typer.Option("--list", help="List every dangerous fault.")] = False,
     replay: Annotated[
@@ -46,7 +49,7 @@ def faults(
     html: Html = None,
     as_json: Json = False,
 ) -> None:
-    """Fail every gate of the netlist and every relay in turn, and classify what happens.
+    """Fail every gate, pin and relay in turn, and classify what happens.
 
     \b
     Examples:
@@ -67,6 +70,7 @@ def faults(
             sample=sample,
             cross_check=cross_check,
             seed=seed,
+            pairs=pairs,
             jobs=jobs,
             scheduler=scheduler,
         )
@@ -84,7 +88,7 @@ def _print(result: FaultResult, *, list_all: bool) -> None:
         rows = [(part.name, part.effect, ", ".join(part.rules)) for part in result.relays]
         print_table(["relay fault", "class", "broken rules"], rows)
         show()
-    if result.dangerous:
+    if result.dangerous or (list_all and result.dangerous_pairs):
         (_print_each if list_all else _print_by_line)(result)
         show()
     print_table(["gate faults>", "class"], [(str(n), name) for name, n in result.classes.items()])
@@ -94,10 +98,14 @@ def _print(result: FaultResult, *, list_all: bool) -> None:
         show(f"Synthesis kept {result.channels} channels with no flip-flop in common")
     if result.checked:
         show(f"Verilator gave the same verdict on a sample of {result.checked}")
-    line = (
-        f"{result.dangerous_undetected} of {result.faults} gate faults are dangerous and unflagged"
-    )
-    show(Text(line, "green" if result.ok else "bold red"))
+    if result.pairs:
+        found = result.dangerous_pairs
+        example = f", such as {found[0].name}" if found else ""
+        show(
+            f"Of a sample of {result.pairs} second faults on top of latent ones (seed "
+            f"{result.seed}), {len(found)} are dangerous and unflagged{example}"
+        )
+    conclude(f"{result.summary}; {result.exercised}", ok=result.ok, caveats=result.caveats)
 
 
 def _print_each(result: FaultResult) -> None:
@@ -106,17 +114,17 @@ def _print_each(result: FaultResult) -> None:
         [
             (
                 each.name,
-                "yes" if each.flagged else "no",
+                "yes" if each.flagged else "too late" if each.late else "no",
                 each.scenario,
-                each.source or f"feeds {each.register_source}",
+                each.source or (f"feeds {each.register_source}" if each.register_source else "-"),
             )
-            for each in result.dangerous
+            for each in (*result.dangerous, *result.dangerous_pairs)
         ],
     )
 
 
 def _print_by_line(result: FaultResult) -> None:
-    lines = [each.register_source or "-" for each in result.dangerous]
+    lines = [each.register_source or "a pin or an output register" for each in result.dangerous]
     example = dict(zip(lines[::-1], result.dangerous[::-1], strict=True))
     counts = Counter(lines)
     print_table(

@@ -47,7 +47,16 @@ class Failable(Device):
 
     @abstractmethod
     def exercises(self, tables: Mapping[str, Any]) -> Mapping[str, Mapping[str, Any]]:
-        """If nothing happens in this scenario, standard ones with its `tables`, by name."""
+        """Standard scenarios for the equipment of these `tables`, by name."""
+
+    @property
+    @abstractmethod
+    def covers(self) -> Iterable[str]:
+        """The names of the standard scenarios that this one can stand in for."""
+
+    def flag_due_s(self, short_s: float) -> float:
+        """If the protection falls short at this time, the latest at which a flag is of use."""
+        return short_s
 
     def damaged(self) -> Iterable[tuple[str, Device]]:
         """This device with each part outside the core failed in turn, and what has failed."""

@@ -8,7 +8,15 @@ from typing import Any, TypeVar
 from crossbuck.devices.design import Design
 from crossbuck.devices.device import Device, Findings, Tolerance
 from crossbuck.devices.picture import Picture
-from crossbuck.devices.roles import Failable, Pictured, Randomised, Safety, failable, randomised
+from crossbuck.devices.roles import (
+    Accepted,
+    Failable,
+    Pictured,
+    Randomised,
+    Safety,
+    failable,
+    randomised,
+)
 from twin.simulation import Simulation
 from twin.trace import Trace
 
@@ -87,7 +95,26 @@ class Together(Pictured, Failable, Randomised):
         )
 
     def exercises(self, tables: Mapping[str, Any]) -> Mapping[str, Mapping[str, Any]]:
-        return failable(self.devices[-1]).exercises(tables)
+        """Those of the last device, with the others in their places and nothing happening there."""
+        others = {
+            name: table
+            for device in self.devices[:-1]
+            if isinstance(device, Accepted)
+            for name, table in device.equipment(tables).items()
+        }
+        place = {"crossing_at_m": self.origins_m[0]}
+        return {
+            name: {**others, **own, "line": {**own["line"], **place}}
+            for name, own in failable(self.devices[-1]).exercises(tables).items()
+        }
+
+    @property
+    def covers(self) -> Iterable[str]:
+        hidden = not all(failable(part).covers for part in self._parts)
+        return [] if hidden else failable(self.devices[-1]).covers
+
+    def flag_due_s(self, short_s: float) -> float:
+        return min(failable(device).flag_due_s(short_s) for device in self.devices)
 
     def damaged(self) -> Iterable[tuple[str, Device]]:
         for number, device in enumerate(self.devices):

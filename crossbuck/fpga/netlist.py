@@ -3,7 +3,7 @@
 import json
 import re
 from collections import defaultdict
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Container, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -11,6 +11,7 @@ from typing import Any
 from crossbuck.base.errors import CrossbuckError
 
 Net = int | str  # a number, or the constant "0" or "1"
+_FIRST_BUFFER_NET = 10**7
 _PADS = ("SB_IO", "SB_GB_IO")
 _AMARANTH_LINE = re.compile(r".*/(hdl/[^|]*\.py:\d+)")
 
@@ -38,10 +39,16 @@ class Netlist:
     `gates` are in an order in which they can be evaluated. Cells have short names: a flip-flop's
     is that of its register, and a gate is numbered after the nearest register that it feeds.
     Pads are not cells here: an output that has one is taken where it enters the pad.
+
+    With `pins`, each port but the clock, the tick and the reset goes through a buffer, which stands
+    for its pin or for its register in the board shell.
     """
 
-    def __init__(self, path: Path, module: str, unpinned: Iterable[str] = ()) -> None:
+    def __init__(
+        self, path: Path, module: str, unpinned: Iterable[str] = (), *, pins: bool = False
+    ) -> None:
         top = json.loads(path.read_bytes())["modules"][module]
+        buffers = _add_buffers(top) if pins else {}
         ports = top["ports"].items()
         self.inputs = {n: p["bits"] for n, p in ports if p["direction"] == "input"}
         self.outputs = {n: p["bits"] for n, p in ports if p["direction"] == "output"}
@@ -60,7 +67,8 @@ class Netlist:
         }
         self.cells = self.cone(net for nets in self.outputs.values() for net in nets)
         self.flip_flops = [cell for cell in self.cells if cell.stores]
-        self.labels, self.feeds = self._label(top["netnames"])
+        self.labels, self.feeds = self._label(top["netnames"], buffers)
+        self.labels |= buffers
         self.flip_flops.sort(key=lambda cell: _register_and_bit(self.labels[cell.output]))
         self.gates = self._in_order()
 
@@ -74,6 +82,14 @@ class Netlist:
                 found[net] = self._driver[net]
                 waiting += found[net].inputs.values()
         return list(found.values())
+
+    def reached_from(self, net: Net) -> set[Net]:
+        """The outputs of the gates that this net can affect within one cycle."""
+        found = {net}
+        for gate in self.gates:
+            if not found.isdisjoint(gate.inputs.values()):
+                found.add(gate.output)
+        return found - {net}
 
     def check_apart(self, channels: Sequence[Sequence[str]], common: Iterable[str] = ()) -> None:
         """Raise if synthesis has merged channels, each given by its outputs.
@@ -113,7 +129,7 @@ class Netlist:
         return list(done.values())
 
     def _label(
-        self, netnames: Mapping[str, Mapping[str, list[Net]]]
+        self, netnames: Mapping[str, Mapping[str, list[Net]]], named: Container[Net]
     ) -> tuple[dict[Net, str], dict[Net, Cell]]:
         names: dict[Net, list[str]] = defaultdict(list)
         for name, fields in netnames.items():
@@ -134,7 +150,7 @@ class Netlist:
             reached = []
             for cell in level:
                 for net in cell.inputs.values():
-                    if net in self._driver and net not in feeds:
+                    if net in self._driver and net not in feeds and net not in named:
                         register = feeds[net] = feeds[cell.output]
                         numbers[register.output] += 1
                         kind = self._driver[net].kind.removeprefix("SB_").lower().rstrip("4")
@@ -144,6 +160,32 @@ class Netlist:
         for cell in self.cells:
             labels.setdefault(cell.output, min(names[cell.output], default=f"gate#{cell.output}"))
         return labels, feeds
+
+
+def _add_buffers(top: dict[str, Any]) -> dict[Net, str]:
+    """Returns the label of each buffer, by its output."""
+    labels: dict[Net, str] = {}
+    for name, port in top["ports"].items():
+        for bit, net in enumerate([] if name in ("clk", "tick", "rst") else port["bits"]):
+            port["bits"][bit] = outer = _FIRST_BUFFER_NET + len(labels)
+            is_input = port["direction"] == "input"
+            source, output = (outer, net) if is_input else (net, outer)
+            label = f"pin.{name}" if is_input else f"shell.{name}_level"
+            labels[output] = label + f"[{bit}]" * (len(port["bits"]) > 1)
+            top["cells"][labels[output]] = {
+                "type": "SB_LUT4",
+                "connections": {
+                    "I0": [source],
+                    "I1": ["0"],
+                    "I2": ["0"],
+                    "I3": ["0"],
+                    "O": [output],
+                },
+                "port_directions": {"O": "output"},
+                "attributes": {},
+                "parameters": {"LUT_INIT": "10" * 8},
+            }
+    return labels
 
 
 def _register_and_bit(label: str) -> tuple[str, int]:

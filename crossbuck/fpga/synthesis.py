@@ -4,6 +4,7 @@ import re
 from pathlib import Path
 
 from amaranth.back import rtlil
+from amaranth.lib import wiring
 
 from crossbuck.base import progress, tools
 from crossbuck.base.cache import cached
@@ -24,13 +25,14 @@ write_verilog -noattr netlist.v
 _READ_USER = "read_verilog -sv source\nhierarchy -top {top}\nproc\ndelete t:$print t:$check"
 
 
-def synthesise(logic: Design | UserRtl) -> Path:
+def synthesise(logic: Design | UserRtl | wiring.Component) -> Path:
     """The folder that holds `netlist.json` and `netlist.v`."""
     if isinstance(logic, UserRtl):
         source = logic.text
         script = _SCRIPT.format(read=_READ_USER.format(top=logic.module), top=logic.module)
     else:
-        source = rtlil.convert(logic.make(), name=CORE_MODULE)
+        component = logic.make() if isinstance(logic, Design) else logic
+        source = rtlil.convert(component, name=CORE_MODULE)
         script = _SCRIPT.format(read="read_rtlil source", top=CORE_MODULE)
 
     def make(folder: Path) -> None:

@@ -1,27 +1,30 @@
-"""A sample of `make mutants`. All tests share one compiled group of mutants."""
+"""A sample of `make mutants`. All tests share one netlist of mutants."""
 
 import pytest
 
-from benchmarks.mutants import regression, report
+from benchmarks.mutants import report
 from benchmarks.mutation.scoring import score
 from crossbuck.base.errors import CrossbuckError
-from crossbuck.devices.scenario import load_scenario
+from crossbuck.devices.acceptance import acceptance_suite
+from crossbuck.devices.scenario import load_scenario, load_suite
 
 
-def sample(*names, count):
-    scenarios = [scenario for scenario in regression() if scenario.name in names]
-    return list(score(scenarios, count=count, seed=1))
+def sample(*names, confirm=0):
+    made = [each for each, _ in acceptance_suite(load_scenario(name="paper"), strict=True)]
+    scenarios = [each for each in (*made, *load_suite("regression")) if each.name in names]
+    return score(scenarios, count=8, seed=1, confirm=confirm, jobs=1)
 
 
-def test_the_regression_kills_a_small_sample():
-    assert report(sample("paper-130", "slow-transits", "train-gap", count=8))
+def test_a_few_scenarios_kill_a_small_sample_and_verify_confirms_it():
+    names = "paper-130", "slow-transits", "train-gap", "paper-t1-a-trap", "paper-t1-b-glitches"
+    assert report(sample(*names, confirm=3), 75)
 
 
 def test_a_weak_suite_misses_the_target(capsys):
-    assert not report(sample("test-switch", count=2))
-    assert "survives: " in capsys.readouterr().out
+    assert not report(sample("test-switch"), 75)
+    assert " survive: " in capsys.readouterr().out
 
 
 def test_a_scenario_that_fails_anyway_kills_nothing():
     with pytest.raises(CrossbuckError, match="fails with no mutant"):
-        list(score([load_scenario({"expect": ["min-warning"]})], count=1, seed=1))
+        score([load_scenario({"expect": ["min-warning"]})], count=8, seed=1, jobs=1)

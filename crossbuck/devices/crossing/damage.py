@@ -21,7 +21,6 @@ def standard_traffic(site: Site, tables: Mapping[str, Any]) -> dict[str, dict[st
     return {
         f"{track}-{name}": {
             **tables,
-            "expect": [],
             "train": [
                 {"stock": "railcar", "track": number, "at_s": 0.5, "speed_kmh": kmh, **train}
             ],

@@ -99,8 +99,20 @@ class Crossing(Pictured, Failable, Randomised, Accepted):
         )
 
     def exercises(self, tables: Mapping[str, Any]) -> Mapping[str, Mapping[str, Any]]:
-        idle = not (self.trains or self.presses or self.faults)
-        return standard_traffic(self.site, tables) if idle else {}
+        return standard_traffic(self.site, self.equipment(tables))
+
+    @property
+    def covers(self) -> Iterable[str]:
+        """A failure or a switch may keep the road closed, and so hide every fault."""
+        if self._failures or self.presses:
+            return []
+        return [f"{train.track}-{train.side}" for train in self.trains if train.visits(self.site)]
+
+    def flag_due_s(self, short_s: float) -> float:
+        """The train that is next on the road must still get its least warning from the flag."""
+        visits = (visit for train in self.trains for visit in train.visits(self.site))
+        arrival_s = min((v.arrival_s for v in visits if v.cleared_s > short_s), default=short_s)
+        return max(short_s, arrival_s - self.site.min_warning_s)
 
     def damaged(self) -> Iterable[tuple[str, "Crossing"]]:
         for name, fault in relay_faults(self.site):

@@ -86,7 +86,12 @@ class Block(Pictured, Failable, Randomised, Accepted):
         )
 
     def exercises(self, tables: Mapping[str, Any]) -> Mapping[str, Mapping[str, Any]]:
-        return {} if self.services else {"traffic": traffic.standard(self.line, tables)}
+        return {"traffic": traffic.standard(self.line, self.equipment(tables))}
+
+    @property
+    def covers(self) -> Iterable[str]:
+        sides = {service.side for service in self.services}
+        return ["traffic"] * (sides == set(self.line.sides) and not self.faults)
 
     def draw(self, tables: Mapping[str, Any], rng: Random, trains: int) -> dict[str, Any]:
         return traffic.draw(self.line, tables, rng, trains)

@@ -111,6 +111,19 @@ class EquippedLine(Block):
             },
         )
 
+    def exercises(self, tables: Mapping[str, Any]) -> Mapping[str, Mapping[str, Any]]:
+        equipment = self.equipment(tables)
+        own = {
+            case.name: {**equipment, **case.tables, "idle_cycles": 0}
+            for case in cases(self.units, equipment)
+            if case.name.endswith("-inputs")
+        }
+        return {**super().exercises(tables), **own}
+
+    @property
+    def covers(self) -> Iterable[str]:
+        return [*super().covers, *(f"{unit.name}-inputs" for unit in self.units if unit.events)]
+
     def draw(self, tables: Mapping[str, Any], rng: Random, trains: int) -> dict[str, Any]:
         """The file's `boxes` belong to its own trains, which the drawn ones replace."""
         detectors = [{**table, "boxes": []} for table in tables["lineside"].get("hot_box", [])]

@@ -1,159 +1,80 @@
-"""Runs one vector's worth of faults through one trial, and classifies each."""
+"""Runs faults through one trial, many at a time, and classifies each."""
 
-import ctypes
-from array import array
-from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
-from dataclasses import dataclass
-from functools import cache
-from itertools import chain
-from typing import Any
+from collections.abc import Iterable, Sequence
 
-from crossbuck.devices.design import Bus, Design
-from crossbuck.fpga.netlist import Netlist
-from crossbuck.fpga.synthesis import synthesise
-from crossbuck.fpga.verilog import CORE_MODULE
-from crossbuck.jobs.faults.lanes import Layout, compile_kernel
-from crossbuck.jobs.faults.model import Effect, GateFault
-from crossbuck.jobs.faults.trial import Trial, classify
+from crossbuck.jobs.faults.drift import Drift
+from crossbuck.jobs.faults.model import Combination, target_of
+from crossbuck.jobs.faults.trial import Deviation, Trial, Verdict
+from crossbuck.simulation.lanes.kernel import ONLY_COMPARED, Kernel, Lane, Watch
 from hdl.timebase import TICK_HZ
 from twin.trace import Wave
 
-_ONLY_COMPARED = -1
+# At this rate a display is wrong for certain, and its oscillator would only keep the run busy.
+_PLAINLY_FAST = 1.5
 
 
-@dataclass(frozen=True)
-class Verdict:
-    """`time_s` is when a dangerous fault first leaves the protection short."""
+def run_faults(
+    trial: Trial, batch: Sequence[Combination], kernel: Kernel | None = None
+) -> list[Verdict]:
+    """Faults of the core, which all need the same idle cycles."""
+    target = target_of(trial.scenario.device.design)
+    kernel = kernel or target.kernel
+    [idle_cycles] = set(map(target.idle_cycles, batch))
+    watches = _watches(kernel, trial, shown_hold=ONLY_COMPARED)
+    strikes = [[fault.strike(trial.lead_ticks) for fault in faults] for faults in batch]
+    lanes = kernel.run(trial.steps, strikes, watches, idle_cycles=idle_cycles)
+    judge = _Judge(trial, watches, next(lanes))
+    return [judge(lane, shown_differs=lane.differs) for lane in lanes]
 
-    effect: Effect
-    flagged: bool
-    time_s: float | None
+
+def run_drifts(trial: Trial, batch: Sequence[Drift]) -> list[Verdict]:
+    """Each has inputs of its own, and so a run of its own."""
+    kernel = target_of(trial.scenario.device.design).kernel
+    watches = _watches(kernel, trial, shown_hold=0)
+    [sound] = kernel.run(trial.steps, [], watches)
+    judge, verdicts = _Judge(trial, watches, sound), []
+    for drift in batch:
+        steps = list(drift.applied(trial.steps, trial.lead_ticks))
+        if drift.rate > _PLAINLY_FAST:
+            unwatched = [each for each in watches if each.pin not in trial.safety.shown]
+            [lane] = kernel.run(steps, [], unwatched)
+            lane = Lane(lane.changes + (b"",) * (len(watches) - len(unwatched)), False)
+            verdicts.append(judge(lane, shown_differs=bool(trial.safety.shown)))
+        else:
+            [lane] = kernel.run(steps, [], watches)
+            shown = [judge.waves(each, trial.safety.shown) for each in (sound, lane)]
+            verdicts.append(judge(lane, shown_differs=shown[0] != shown[1]))
+    return verdicts
 
 
-@cache
-def load_netlist(design: Design) -> Netlist:
-    probes = [name for name, port in design.pins.items() if port.probe]
-    return Netlist(synthesise(design) / "netlist.json", CORE_MODULE, unpinned=probes)
-
-
-class Kernel:
-    """The compiled netlist of one design. `room` is the number of faults in one run."""
-
-    def __init__(self, design: Design) -> None:
-        netlist = load_netlist(design)
-        inputs = [net for name in Bus(design.pins, "in").widths for net in netlist.inputs[name]]
-        self._layout = Layout(netlist, inputs)
-        self._library = library = ctypes.CDLL(str(compile_kernel(self._layout)))
-        pointer, count = ctypes.c_void_p, ctypes.c_int64
-        library.batch_run.argtypes = [pointer, count] * 5
-        library.batch_run.restype = library.batch_changes.restype = pointer
-        library.batch_changes.argtypes = [pointer, count, pointer]
-        library.batch_differs.argtypes = [pointer, ctypes.c_int]
-        library.batch_differs.restype = ctypes.c_bool
-        library.batch_free.argtypes = [pointer]
-        self.room: int = library.batch_lanes() - 1
-
-    def run(self, trial: Trial, faults: Sequence[GateFault]) -> list[Verdict]:
-        safety, outputs = trial.safety, self._layout.netlist.outputs
-        watches = [
-            (pin, bit, round(safety.dynamic.get(pin, 0) * TICK_HZ))
-            for pin in [*safety.vital, *safety.flags]
-            for bit in range(len(outputs[pin]))
-        ]
-        recorded = len(watches)
-        watches += [
-            (p, bit, _ONLY_COMPARED) for p in safety.shown for bit in range(len(outputs[p]))
-        ]
-        with self._simulate(trial, faults, watches) as batch:
-            judge = _Judge(trial, [(pin, bit) for pin, bit, _ in watches[:recorded]])
-            verdicts = [
-                judge(
-                    [self._changes(batch, lane * len(watches) + n) for n in range(recorded)],
-                    shown_differs=self._library.batch_differs(batch, lane),
-                )
-                for lane in range(len(faults) + 1)
-            ]
-        return verdicts[1:]
-
-    @contextmanager
-    def _simulate(
-        self, trial: Trial, faults: Sequence[GateFault], watches: Sequence[tuple[str, int, int]]
-    ) -> Iterator[Any]:
-        layout, width = self._layout, len(self._layout.inputs)
-        levels = bytes(inputs >> bit & 1 for _, inputs in trial.steps for bit in range(width))
-        strikes = [(fault, layout.place[fault.net], lane) for lane, fault in enumerate(faults, 1)]
-        tables: list[Sequence[tuple[int, ...]]] = [
-            [(ticks, number * width) for number, (ticks, _) in enumerate(trial.steps)],
-            [(f.kind == "stuck-at-1", net, lane) for f, net, lane in strikes if f.kind != "upset"],
-            sorted(
-                (trial.lead_ticks + f.tick, n, lane) for f, n, lane in strikes if f.kind == "upset"
-            ),
-            [(layout.place[layout.netlist.outputs[pin][bit]], hold) for pin, bit, hold in watches],
-        ]
-        steps, stuck, upsets, watched = (
-            (array("q", chain.from_iterable(table)).tobytes(), len(table)) for table in tables
-        )
-        batch = self._library.batch_run(*steps, levels, trial.lead_ticks, *stuck, *upsets, *watched)
-        try:
-            yield batch
-        finally:
-            self._library.batch_free(batch)
-
-    def _changes(self, batch: Any, index: int) -> bytes:
-        count = ctypes.c_int64()
-        start = self._library.batch_changes(batch, index, ctypes.byref(count))
-        return ctypes.string_at(start, 8 * count.value) if count.value else b""
+def _watches(kernel: Kernel, trial: Trial, *, shown_hold: int) -> list[Watch]:
+    safety = trial.safety
+    holds: dict[str, float] = dict.fromkeys(safety.shown, shown_hold)
+    holds |= {pin: round(hold_s * TICK_HZ) for pin, hold_s in safety.dynamic.items()}
+    return kernel.watches([*safety.vital, *safety.flags, *safety.shown], holds)
 
 
 class _Judge:
-    """The first lane that it is shown is the sound one. Lanes with equal outputs share the work."""
+    """Lanes with equal vital outputs share the work."""
 
-    def __init__(self, trial: Trial, bits: Sequence[tuple[str, int]]) -> None:
+    def __init__(self, trial: Trial, watches: Sequence[Watch], sound: Lane) -> None:
         self._trial = trial
-        self._bits = bits
-        self._safety = trial.safety
-        self._vital = sum(pin in self._safety.vital for pin, _ in bits)
-        self._deviations: dict[tuple[bytes, ...], tuple[float | None, bool]] = {}
+        self._watches = watches
+        self._vital = sum(watch.pin in trial.safety.vital for watch in watches)
+        self._sound = trial.protection(self.waves(sound, trial.safety.vital))
+        self._sound_flags = self.waves(sound, trial.safety.flags)
+        self._deviations: dict[tuple[bytes, ...], Deviation] = {}
 
-    def __call__(self, changes: Sequence[bytes], *, shown_differs: bool) -> Verdict:
-        vital = tuple(changes[: self._vital])
-        if not self._deviations:
-            self._sound_changes = changes
-            self._sound = self._trial.protection(self._waves(changes, self._safety.vital))
+    def __call__(self, lane: Lane, *, shown_differs: bool) -> Verdict:
+        trial, vital = self._trial, lane.changes[: self._vital]
         if vital not in self._deviations:
-            faulty = self._trial.protection(self._waves(changes, self._safety.vital))
-            self._deviations[vital] = self._trial.deviation(self._sound, faulty)
-        time_s, greater = self._deviations[vital]
-        flagged = changes[self._vital :] != self._sound_changes[
-            self._vital :
-        ] and self._trial.flagged(
-            self._waves(self._sound_changes, self._safety.flags),
-            self._waves(changes, self._safety.flags),
+            faulty = trial.protection(self.waves(lane, trial.safety.vital))
+            self._deviations[vital] = trial.deviation(self._sound, faulty)
+        flags = self.waves(lane, trial.safety.flags)
+        return trial.verdict(
+            self._deviations[vital], self._sound_flags, flags, shown_differs=shown_differs
         )
-        effect = classify(
-            short=time_s is not None, greater=greater, flagged=flagged, shown_differs=shown_differs
-        )
-        return Verdict(effect, flagged, time_s)
 
-    def _waves(self, changes: Sequence[bytes], pins: Sequence[str]) -> dict[str, Wave]:
-        """Each port's value in a scenario's own time, from the ticks at which its bits toggled."""
-        toggles: dict[str, list[tuple[int, int]]] = {pin: [] for pin in pins}
-        for (pin, bit), ticks in zip(self._bits, changes, strict=True):
-            if pin in toggles:
-                toggles[pin] += ((tick - self._trial.lead_ticks, bit) for tick in array("q", ticks))
-        waves = {pin: Wave() for pin in pins}
-        for pin, wave in waves.items():
-            value = 0
-            for tick, bit in sorted(toggles[pin]):
-                value ^= 1 << bit
-                if tick <= 0:
-                    wave.initial = value
-                elif tick <= self._trial.ticks:
-                    wave.record(tick / TICK_HZ, value)
-        return waves
-
-
-@cache
-def kernel_for(design: Design) -> Kernel:
-    return Kernel(design)
+    def waves(self, lane: Lane, pins: Iterable[str]) -> dict[str, Wave]:
+        trial = self._trial
+        return lane.waves(self._watches, pins, lead_ticks=trial.lead_ticks, ticks=trial.ticks)

@@ -1,29 +1,21 @@
 """The job `faults`, and the replay of one fault."""
 
-import hashlib
-import pickle
 from collections import Counter
-from collections.abc import Sequence
-from dataclasses import replace
-from functools import cache
-from pathlib import Path
+from collections.abc import Mapping, Sequence
+from functools import partial
 from random import Random
 from time import perf_counter
 
-from crossbuck.base import progress, tools
-from crossbuck.base.cache import cached
+from crossbuck.base import progress
 from crossbuck.base.errors import InputError, ToolError
 from crossbuck.base.files import AnyPath
 from crossbuck.base.guard import guarded
-from crossbuck.base.parallel import spread
-from crossbuck.devices.design import Design
+from crossbuck.devices.acceptance import is_idle
 from crossbuck.devices.reference import run_twin
 from crossbuck.devices.roles import failable
 from crossbuck.devices.scenario import Scenario, ScenarioSource, load_scenario
-from crossbuck.fpga.netlist import Netlist
-from crossbuck.fpga.synthesis import synthesise
-from crossbuck.jobs.faults.batch import Verdict, kernel_for, load_netlist
-from crossbuck.jobs.faults.model import Effect, GateFault, gate_faults, parse_fault
+from crossbuck.jobs.faults.campaign import FAULTS_A_JOB, Worst, run_campaign
+from crossbuck.jobs.faults.model import Combination, Effect, GateFault, Target, target_of
 from crossbuck.jobs.faults.parts import part_faults
 from crossbuck.jobs.faults.results import DangerousFault, FaultResult
 from crossbuck.jobs.faults.saboteur import Sabotaged
@@ -31,12 +23,9 @@ from crossbuck.jobs.faults.trial import Trial
 from crossbuck.simulation.engines.native import NativeModel
 from crossbuck.simulation.engines.setup import Setup
 from crossbuck.simulation.results import Result, assess
-from crossbuck.simulation.waves import with_waves
+from crossbuck.simulation.waves import reserve_waves, with_waves
 
-# A job is this many faults on any processor, so that a campaign can resume on another.
-_FAULTS_A_JOB = 511
-
-Worst = dict[GateFault, tuple[Verdict, Trial]]
+Verdicts = Mapping[Combination, Worst]
 
 
 @guarded
@@ -48,162 +37,169 @@ def faults(
     seed: int = 1,
     jobs: int | None = None,
     scheduler: str | None = None,
+    pairs: int = FAULTS_A_JOB,
 ) -> FaultResult:
-    """Try every fault of the netlist, and every relay, on scenarios that share one site.
+    """Try every fault of the core, its shell and its relays, on scenarios that share one site.
 
-    A site with nothing happening on it gets standard traffic. Each flip-flop is upset at `upsets`
-    times. `sample` takes only so many faults, and `cross_check` runs so many again one at a time on
-    Verilator. Finished work is cached, so a campaign that was interrupted resumes.
+    Each side that no train of theirs covers gets standard traffic. Each flip-flop is upset at
+    `upsets` times. `sample` takes only so many faults, and `cross_check` runs so many again one at
+    a time on Verilator. `pairs` second faults are tried on top of latent ones. Finished work is
+    cached, so a campaign that was interrupted resumes.
     """
     for option, value, least in (
         ("upsets", upsets, 0),
         ("sample", sample, 1),
         ("cross-check", cross_check, 0),
+        ("pairs", pairs, 0),
     ):
         if value is not None and value < least:
             raise InputError(f"--{option} must be {least} or more, not {value}")
     started_s = perf_counter()
-    design, trials = prepare(scenarios)
-    netlist = load_netlist(design)
-    netlist.check_apart(design.channels)
-    chosen = list(gate_faults(netlist, [trial.ticks for trial in trials], upsets=upsets, seed=seed))
-    if sample is not None and sample < len(chosen):
-        chosen = Random(seed).sample(chosen, sample)
-    if scheduler is None:
-        kernel_for(design)  # here, where its progress can be seen
+    target, trials = prepare(with_traffic(scenarios))
+    target.core.check_apart(target.design.channels)
+    population = list(target.faults([trial.ticks for trial in trials], upsets=upsets, seed=seed))
+    chosen = population
+    if sample is not None and sample < len(population):
+        chosen = Random(seed).sample(population, sample)
+    not_exercised = _not_exercised(target, trials, chosen)  # and compiles, in view of the user
 
-    calls = []
-    for number, trial in enumerate(trials):
-        mine = [fault for fault in chosen if fault.scenario in (None, number)]
-        calls += [(trial, mine[n : n + _FAULTS_A_JOB]) for n in range(0, len(mine), _FAULTS_A_JOB)]
-    worst: Worst = {}
-    flagged = set()
-    outcomes = spread(run_job, calls, doing="Running faults", jobs=jobs, scheduler=scheduler)
-    for verdicts, (trial, batch) in zip(outcomes, calls, strict=True):
-        for fault, verdict in zip(batch, verdicts, strict=True):
-            if fault not in worst or verdict.effect > worst[fault][0].effect:
-                worst[fault] = verdict, trial
-            if verdict.flagged:
-                flagged.add(fault)
-
-    checked = _cross_check(design, worst, cross_check, seed)
+    run = partial(run_campaign, target, trials, jobs=jobs, scheduler=scheduler)
+    worst = run([(fault,) for fault in chosen], doing="Running faults")
+    latent = [
+        fault
+        for (fault,), each in worst.items()
+        if fault.kind != "upset" and each.verdict.effect == Effect.NO_EFFECT and not each.flagged
+    ]
+    both = run(_pairs(worst, latent, pairs, seed), doing="Running second faults")
+    checked = _cross_check(target, worst, cross_check, seed)
     progress.say("Failing each relay")
-    counts = Counter(verdict.effect for verdict, _ in worst.values())
+    counts = Counter(each.verdict.effect for each in worst.values())
     return FaultResult(
         scenarios=[trial.scenario.name for trial in trials],
-        cells=len(netlist.cells),
-        flip_flops=len(netlist.flip_flops),
-        channels=len(design.channels) or 1,
+        cells=len(target.core.cells) + len(target.timebase.cells),
+        flip_flops=len(target.core.flip_flops) + len(target.timebase.flip_flops),
+        channels=len(target.design.channels) or 1,
         classes={effect.label: counts[effect] for effect in Effect},
-        flagged=len(flagged),
-        dangerous=_dangerous(netlist, worst),
+        flagged=sum(each.flagged for each in worst.values()),
+        dangerous=_dangerous(target, worst),
         relays=part_faults(trials),
         checked=checked,
         wall_s=perf_counter() - started_s,
+        population=len(population),
+        seed=seed,
+        latent=len(latent),
+        not_exercised=not_exercised,
+        pairs=len(both),
+        dangerous_pairs=[each for each in _dangerous(target, both) if not each.flagged],
     )
 
 
 @guarded
 def replay_fault(name: str, *scenarios: ScenarioSource, waves: AnyPath | None = None) -> Result:
     """Verify the netlist with one fault in it, in the closed loop. `faults` gives the names."""
-    design, trials = prepare(scenarios)
-    fault = parse_fault(name, load_netlist(design))
-    sabotaged = Sabotaged.compile(design, [fault])
+    loaded = with_traffic(scenarios)
+    reserve_waves(loaded, waves)
+    target, trials = prepare(loaded)
+    chosen = target.parse(name)
+    sabotaged = Sabotaged.compile(target, [chosen])
     results = []
     for trial in trials:
-        device = trial.scenario.device
-        twin = run_twin(device)
-        results.append(
-            assess(trial.scenario, twin, sabotaged.run(device, twin.ticks, trial.lead_ticks, fault))
-        )
+        twin = run_twin(trial.scenario.device)
+        faulty = sabotaged.run(trial, twin.ticks, chosen, closed_loop=True)
+        results.append(assess(trial.scenario, twin, faulty, strict=False))
     return Result(with_waves(results, waves), f"native, netlist with {name}")
 
 
-def prepare(sources: Sequence[ScenarioSource]) -> tuple[Design, list[Trial]]:
+def with_traffic(sources: Sequence[ScenarioSource]) -> list[Scenario]:
+    """The scenarios in which something happens, and standard ones for what they leave out."""
     loaded = [load_scenario(source) for source in sources] or [load_scenario(name="paper")]
-    design = loaded[0].device.design
+    first = loaded[0]
     for other in loaded:
-        if other.device.design != design:
-            raise InputError(f"{other.name}: its logic differs from that of {loaded[0].name}")
-    setup = Setup("native")
-    setup.prepare()
-    model = NativeModel.compile(setup.sources(design), design.pins, skip_idle=True)
-    return design, [
-        Trial.record(each, model) for scenario in loaded for each in _exercised(scenario)
+        if other.device.design != first.device.design:
+            raise InputError(f"{other.name}: its logic differs from that of {first.name}")
+    covered = {name for each in loaded for name in failable(each.device).covers}
+    return [each for each in loaded if not is_idle(each)] + [
+        load_scenario(tables, name=f"{first.name}-{name}")
+        for name, tables in failable(first.device).exercises(first.tables).items()
+        if name not in covered
     ]
 
 
-def run_job(trial: Trial, batch: Sequence[GateFault]) -> list[Verdict]:
-    design = trial.scenario.device.design
+def prepare(scenarios: Sequence[Scenario]) -> tuple[Target, list[Trial]]:
+    design, setup = scenarios[0].device.design, Setup("native")
+    setup.prepare()
+    model = NativeModel.compile(setup.sources(design), design.pins, skip_idle=True)
+    return target_of(design), [Trial.record(scenario, model) for scenario in scenarios]
 
-    def run(folder: Path) -> None:
-        kernel = kernel_for(design)
-        runs = (batch[n : n + kernel.room] for n in range(0, len(batch), kernel.room))
-        verdicts = [verdict for some in runs for verdict in kernel.run(trial, some)]
-        (folder / "verdicts").write_bytes(pickle.dumps(verdicts))
 
-    # Not the device itself, whose repr holds addresses. A recorded run shows in the steps.
-    given = trial.scenario.tables, trial.safety, trial.steps, trial.ticks, batch
-    inputs = [_fingerprint(design), repr(given)]
-    verdicts: list[Verdict] = pickle.loads(
-        (cached("faults", inputs, run) / "verdicts").read_bytes()
+def _not_exercised(target: Target, trials: Sequence[Trial], chosen: Sequence[GateFault]) -> int:
+    """Stuck faults of the core whose net is at that level throughout, even without them."""
+    seen = set().union(*(target.kernel.levels_seen(each.steps, each.lead_ticks) for each in trials))
+    return sum(
+        (fault.net, 1 - fault.level) not in seen
+        for fault in chosen
+        if fault.kind != "upset" and not fault.timebase and not target.idle_cycles((fault,))
     )
-    return verdicts
 
 
-def _exercised(scenario: Scenario) -> list[Scenario]:
-    standard = failable(scenario.device).exercises(scenario.tables)
-    return [
-        replace(load_scenario(tables), name=f"{scenario.name}-{name}")
-        for name, tables in standard.items()
-    ] or [scenario]
+def _pairs(
+    worst: Verdicts, latent: Sequence[GateFault], count: int, seed: int
+) -> list[Combination]:
+    """A latent fault of the core, and a second that is not dangerous by itself."""
+    first = [fault for fault in latent if not fault.timebase]
+    second = [
+        fault
+        for (fault,), each in worst.items()
+        if fault.kind != "upset" and not fault.timebase and each.verdict.effect <= Effect.SAFE
+    ]
+    whole = len(first) * len(second)
+    drawn = (
+        divmod(n, len(second)) for n in Random(seed).sample(range(whole), min(2 * count, whole))
+    )
+    pairs: list[Combination] = [(first[a], second[b]) for a, b in drawn]
+    return [pair for pair in pairs if pair[0].net != pair[1].net][:count]
 
 
-@cache
-def _fingerprint(design: Design) -> str:
-    """The netlist, and all the code that a verdict depends on."""
-    digest = hashlib.sha256(synthesise(design).name.encode())
-    for folder in tools.package_folder("twin"), Path(__file__).parent:
-        for path in sorted([*folder.rglob("*.py"), *folder.rglob("*.cpp"), *folder.rglob("*.h")]):
-            digest.update(path.read_bytes())
-    return digest.hexdigest()
-
-
-def _cross_check(design: Design, worst: Worst, count: int, seed: int) -> int:
-    """Takes faults from each class in turn, so that the rare classes are checked too."""
-    if not count:
+def _cross_check(target: Target, worst: Verdicts, count: int, seed: int) -> int:
+    """Takes faults of the core from each class in turn, so that the rare ones are checked too."""
+    in_core = [faults for faults in worst if not faults[0].timebase]
+    if not (count and in_core):
         return 0
     progress.say("Checking a sample on Verilator")
     turns = Counter[Effect]()
     order = {}
-    for fault in Random(seed).sample(list(worst), len(worst)):
-        order[fault] = turns[worst[fault][0].effect]
-        turns[worst[fault][0].effect] += 1
+    for faults in Random(seed).sample(in_core, len(in_core)):
+        order[faults] = turns[worst[faults].verdict.effect]
+        turns[worst[faults].verdict.effect] += 1
     sample = sorted(order, key=order.__getitem__)[:count]
-    sabotaged = Sabotaged.compile(design, sample)
-    for trial in {id(worst[fault][1]): worst[fault][1] for fault in sample}.values():
-        mine = [fault for fault in sample if worst[fault][1] is trial]
-        for fault, alone in zip(mine, sabotaged.verdicts(trial, mine), strict=True):
-            if (alone.effect, alone.flagged) != (worst[fault][0].effect, worst[fault][0].flagged):
+    sabotaged = Sabotaged.compile(target, sample)
+    for trial in {id(worst[faults].trial): worst[faults].trial for faults in sample}.values():
+        mine = [faults for faults in sample if worst[faults].trial is trial]
+        for faults, alone in zip(mine, sabotaged.verdicts(trial, mine), strict=True):
+            verdict = worst[faults].verdict
+            if (alone.effect, alone.flagged) != (verdict.effect, verdict.flagged):
                 raise ToolError(
-                    f"{fault.name(load_netlist(design))} is {worst[fault][0].effect.label} in the "
-                    f"campaign but {alone.effect.label} on Verilator, in {trial.scenario.name}"
+                    f"{target.name(*faults)} is {verdict.effect.label} in the campaign but "
+                    f"{alone.effect.label} on Verilator, in {trial.scenario.name}"
                 )
     return len(sample)
 
 
-def _dangerous(netlist: Netlist, worst: Worst) -> list[DangerousFault]:
-    cells = {cell.output: cell for cell in netlist.cells}
-    found = [
-        DangerousFault(
-            name=fault.name(netlist),
-            flagged=verdict.flagged,
-            scenario=trial.scenario.name,
-            time_s=verdict.time_s,
-            source=cells[fault.net].source,
-            register_source=netlist.feeds.get(fault.net, cells[fault.net]).source,
-        )
-        for fault, (verdict, trial) in worst.items()
-        if verdict.effect >= Effect.DANGEROUS_FLAGGED
-    ]
+def _dangerous(target: Target, worst: Verdicts) -> list[DangerousFault]:
+    found = []
+    for faults, each in worst.items():
+        if each.verdict.effect >= Effect.DANGEROUS_FLAGGED:
+            in_time = each.verdict.effect == Effect.DANGEROUS_FLAGGED
+            source, register_source = target.sources(faults[-1])
+            found.append(
+                DangerousFault(
+                    name=target.name(*faults),
+                    flagged=in_time,
+                    scenario=each.trial.scenario.name,
+                    time_s=each.verdict.time_s,
+                    source=source,
+                    register_source=register_source,
+                    late=each.verdict.flagged and not in_time,
+                )
+            )
     return sorted(found, key=lambda fault: (fault.flagged, fault.name))

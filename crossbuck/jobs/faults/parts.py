@@ -2,12 +2,13 @@
 
 from collections import defaultdict
 from collections.abc import Sequence
+from dataclasses import replace
 
 from crossbuck.devices.reference import run_twin
 from crossbuck.devices.roles import failable
 from crossbuck.jobs.faults.model import Effect
 from crossbuck.jobs.faults.results import PartFault
-from crossbuck.jobs.faults.trial import Trial, classify
+from crossbuck.jobs.faults.trial import Trial
 
 
 def part_faults(trials: Sequence[Trial]) -> list[PartFault]:
@@ -22,14 +23,19 @@ def part_faults(trials: Sequence[Trial]) -> list[PartFault]:
             faulty = run_twin(damaged, at_least_s=sound.end_s).trace
             violations = damaged.judge(faulty).violations
             broken = {each.rule for each in violations if (each.rule, each.train) not in excused}
-            time_s, greater = trial.deviation(sound, faulty)
-            effect = classify(
-                short=time_s is not None or not broken.isdisjoint(trial.safety.rules),
-                greater=greater,
-                flagged=trial.flagged(sound.waves, faulty.waves),
+            deviation = trial.deviation(sound, faulty)
+            breaches_s = [
+                each.time_s
+                for each in violations
+                if each.rule in trial.safety.rules and (each.rule, each.train) not in excused
+            ]
+            verdict = trial.verdict(
+                replace(deviation, short_s=deviation.short_s or breaches_s),
+                sound.waves,
+                faulty.waves,
                 shown_differs=any(sound[pin] != faulty[pin] for pin in trial.safety.shown),
             )
-            effects[name] = max(effects[name], effect)
+            effects[name] = max(effects[name], verdict.effect)
             rules[name] |= broken
     return [
         PartFault(name=name, effect=effect.label, rules=sorted(rules[name]))

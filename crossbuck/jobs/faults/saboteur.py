@@ -1,87 +1,63 @@
 """Faults one at a time, on Verilator and Yosys's own cell models."""
 
-from collections import deque
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
-from crossbuck.devices.design import Design
-from crossbuck.devices.device import Device
 from crossbuck.devices.reference import Run
 from crossbuck.fpga.netlist import Net, Netlist
-from crossbuck.fpga.synthesis import cell_models, synthesise
+from crossbuck.fpga.synthesis import cell_models
 from crossbuck.fpga.verilog import CORE_MODULE
-from crossbuck.jobs.faults.batch import Verdict, load_netlist
-from crossbuck.jobs.faults.model import GateFault
-from crossbuck.jobs.faults.trial import Trial, classify
+from crossbuck.jobs.faults.drift import Drifting, drifts
+from crossbuck.jobs.faults.model import Combination, Target
+from crossbuck.jobs.faults.trial import Trial, Verdict
 from crossbuck.simulation.cosim import Engine
 from crossbuck.simulation.engines.variants import SELECT, SELECT_BITS, Choice, Variants
-
-
-class _Player:
-    """Opens the loop: the logic gets a trial's recorded inputs, whatever the world does."""
-
-    def __init__(self, engine: Engine, steps: Sequence[tuple[int, int]]) -> None:
-        self._engine = engine
-        self._steps = deque(steps)
-
-    async def run(self, inputs: int, ticks: int) -> tuple[int, int]:
-        held, recorded = self._steps.popleft()
-        ran, outputs = await self._engine.run(recorded, min(ticks, held))
-        if ran < held:
-            self._steps.appendleft((held - ran, recorded))
-        return ran, outputs
+from crossbuck.simulation.lanes.recording import Player
 
 
 @dataclass(frozen=True)
 class Sabotaged:
-    """A netlist in which any one of a few faults can be switched on."""
+    """A netlist in which any one of a few combinations of faults can be switched on."""
 
-    faults: Sequence[GateFault]
+    target: Target
+    choices: Sequence[Combination]
     variants: Variants
 
     @classmethod
-    def compile(cls, design: Design, faults: Sequence[GateFault]) -> "Sabotaged":
-        whole = Netlist(synthesise(design) / "netlist.json", CORE_MODULE)  # with its probes
-        assert {fault.net for fault in faults} <= set(load_netlist(design).labels)
-        text = "\n".join(_verilog(whole, faults))
-        return cls(faults, Variants.compile(text + cell_models(text), design.pins))
+    def compile(cls, target: Target, choices: Sequence[Combination]) -> "Sabotaged":
+        whole = Netlist(target.path, CORE_MODULE, pins=True)  # with its probes
+        text = "\n".join(_verilog(whole, choices))
+        return cls(target, choices, Variants.compile(text + cell_models(text), target.design.pins))
 
-    def run(
-        self,
-        device: Device,
-        ticks: int,
-        lead_ticks: int,
-        fault: GateFault | None,
-        steps: Sequence[tuple[int, int]] = (),
-    ) -> Run:
-        """In the closed loop, or else on the recorded inputs `steps`."""
-        choice = Choice()
-        if fault:
-            number = self.faults.index(fault) + 1
-            choice = Choice(number, lead_ticks + fault.tick, once=fault.kind == "upset")
-        return self.variants.run(
-            device, ticks, choice, lambda engine: _Player(engine, steps) if steps else engine
-        )
+    def run(self, trial: Trial, ticks: int, faults: Combination, *, closed_loop: bool) -> Run:
+        device, choice, first = trial.scenario.device, Choice(), next(iter(faults), None)
+        if first:
+            number = self.choices.index(faults) + 1
+            choice = Choice(number, trial.lead_ticks + first.tick, once=first.kind == "upset")
+        bench = replace(device.bench, idle_cycles=self.target.idle_cycles(faults))
 
-    def verdicts(self, trial: Trial, faults: Sequence[GateFault]) -> Iterator[Verdict]:
-        """As `Kernel.run` gives them, by another way.
+        def through(engine: Engine) -> Engine:
+            if first and first.timebase:
+                engine = Drifting(engine, drifts(self.target, faults)[0], trial.lead_ticks)
+            return engine if closed_loop else Player(engine, trial.steps)
+
+        return self.variants.run(replace(device, bench=bench), ticks, choice, through)
+
+    def verdicts(self, trial: Trial, choices: Sequence[Combination]) -> Iterator[Verdict]:
+        """As the lanes give them, by another way.
 
         The loop is open here too, or trains that obey a faulty signal would change the inputs.
         """
-        device = trial.scenario.device
-        sound = self.run(device, trial.ticks, trial.lead_ticks, None, trial.steps).trace
-        for fault in faults:
-            faulty = self.run(device, trial.ticks, trial.lead_ticks, fault, trial.steps).trace
-            time_s, greater = trial.deviation(sound, faulty)
-            flagged = trial.flagged(sound.waves, faulty.waves)
+        sound = self.run(trial, trial.ticks, (), closed_loop=False).trace
+        for faults in choices:
+            faulty = self.run(trial, trial.ticks, faults, closed_loop=False).trace
             differs = any(sound[name] != faulty[name] for name in trial.safety.shown)
-            effect = classify(
-                short=time_s is not None, greater=greater, flagged=flagged, shown_differs=differs
+            yield trial.verdict(
+                trial.deviation(sound, faulty), sound.waves, faulty.waves, shown_differs=differs
             )
-            yield Verdict(effect, flagged, time_s)
 
 
-def _verilog(netlist: Netlist, faults: Sequence[GateFault]) -> Iterator[str]:
+def _verilog(netlist: Netlist, choices: Sequence[Combination]) -> Iterator[str]:
     def wire(net: Net) -> str:
         return f"n{net}" if isinstance(net, int) else f"1'b{net.replace('x', '0')}"
 
@@ -96,6 +72,12 @@ def _verilog(netlist: Netlist, faults: Sequence[GateFault]) -> Iterator[str]:
     yield from (f"assign {joined(nets)} = {name};" for name, nets in netlist.inputs.items())
     yield from (f"assign {name} = {joined(nets)};" for name, nets in netlist.outputs.items())
 
+    numbered = [
+        (number, fault)
+        for number, faults in enumerate(choices, start=1)
+        for fault in faults
+        if not fault.timebase
+    ]
     for cell in netlist.cells:
         out = value = f"sound{cell.output}"
         yield f"wire {out};"
@@ -104,7 +86,7 @@ def _verilog(netlist: Netlist, faults: Sequence[GateFault]) -> Iterator[str]:
         table = f"#(.LUT_INIT(16'b{cell.table})) " if cell.table else ""
         connections = ", ".join(f".{pin}({net})" for pin, net in pins.items())
         yield f"{cell.kind} {table}c{cell.output} ({connections});"
-        for number, fault in enumerate(faults, start=1):
+        for number, fault in numbered:
             chosen = f"{SELECT} == {number}"
             if fault.net == cell.output and fault.kind == "upset":
                 # The flip-flop reads the other way round until it is next loaded.

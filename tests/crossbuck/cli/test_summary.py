@@ -1,9 +1,12 @@
 import os
 import subprocess
 import sys
+from pathlib import Path
 from textwrap import dedent
 
 import pytest
+
+import crossbuck
 
 
 @pytest.fixture(autouse=True)
@@ -39,3 +42,33 @@ def test_a_name_outside_the_locale_is_escaped(short):
     command = [sys.executable, "-m", "crossbuck", "simulate", short]
     out = subprocess.check_output(command, env=os.environ | {"PYTHONIOENCODING": "ascii"})
     assert rb"Li\xe8ge" in out
+
+
+@pytest.mark.parametrize(
+    ("prefix", "arguments", "colour", "ending"),
+    [
+        ("", [], "32", "1 train, 52 edges compared strictly on 15 of 19 signals"),
+        ("", ["--random", 2, "--seed", 2], "33", "a random sample"),
+        ('expect = ["min-warning"]\n', [], "33", "but 1 breach expected"),
+    ],
+    ids=["plain", "sample", "expected"],
+)
+def test_only_a_plain_pass_is_green(
+    prefix, arguments, colour, ending, cli, short, unsafe, monkeypatch
+):
+    monkeypatch.setenv("FORCE_COLOR", "1")
+    monkeypatch.setenv("TERM", "xterm")
+    Path("s.toml").write_text(prefix + (unsafe if prefix else short).read_text())
+    ran = cli("verify", "s.toml", "--engine", "native", "--html", "r.html", *arguments)
+    last = ran.out.splitlines()[-1]
+    assert (ran.status, last[:5]) == (0, f"\x1b[{colour}m")
+    assert ending in last
+    page = Path("r.html").read_text()
+    assert f'class="verdict {"pass" if colour == "32" else "caution"}"' in page
+    assert "Exercised: " in page
+
+
+def test_a_failed_result_is_false(short, unsafe):
+    assert crossbuck.simulate(short)
+    assert not crossbuck.simulate(unsafe)
+    assert not crossbuck.simulate(unsafe).scenarios[0]

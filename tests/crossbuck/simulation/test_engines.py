@@ -73,3 +73,11 @@ def test_the_netlist_has_no_unknown_output_under_icarus(short, need):
 def test_the_bundled_regression_agrees_at_netlist_level():
     result = crossbuck.verify(engine="native", level="netlist")
     assert {each.name: each.problems for each in result.scenarios if not each.ok} == {}
+
+
+def test_idle_cycles_change_nothing_on_any_engine(short):
+    busy = trace(Setup("native"), short, 7_000)
+    short.write_text("idle_cycles = 2\n" + short.read_text())
+    assert busy["t1_a_transit"].changes()
+    for engine in "native", "cocotb", "amaranth":
+        assert trace(Setup(engine), short, 7_000) == busy, engine

@@ -1,9 +1,5 @@
 """The guarded and duplex cores' properties are proved, and notice a design that breaks them."""
 
-import inspect
-import sys
-import textwrap
-
 import pytest
 
 import crossbuck
@@ -17,6 +13,7 @@ from hdl.crossing.guarded.supervisor import Supervisor
 from hdl.crossing.guarded.tracker import Tracker
 from hdl.properties.duplex import Independence
 from hdl.properties.guarded import Deadline, Honesty, Protection
+from tests.planting import edit
 
 GUARDED = Design.of(GuardedCore)
 DUPLEX = Design.of(DuplexCore, channel=CrossingCore)
@@ -37,14 +34,6 @@ BROKEN = {
         DUPLEX, Independence, "ch2", DuplexCore.elaborate, 'f"{name}_off"', '"ch1_off"'
     ),
 }  # fmt: skip
-
-
-def edit(monkeypatch, method, old, new):
-    source = textwrap.dedent(inspect.getsource(method))
-    assert source.count(old) == 1, f"{method.__qualname__} has changed; choose another edit"
-    scope = dict(vars(sys.modules[method.__module__]))
-    exec(source.replace(old, new), scope)
-    monkeypatch.setattr(f"{method.__module__}.{method.__qualname__}", scope[method.__name__])
 
 
 @pytest.mark.parametrize(

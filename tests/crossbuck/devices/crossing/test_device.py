@@ -57,7 +57,7 @@ def random_traffic(random, site):
         times_s = [6 * number + random.uniform(0, 4) for number in range(random.randint(1, 3))]
         trains = [random_train(random, site, at_s) for at_s in times_s]
         tables = {"site": site | {"crossing_class": 2}, "train": trains}
-        if not crossbuck.simulate(tables).scenarios[0].notes:
+        if crossbuck.load_scenario(tables).device.possible:
             return tables
 
 

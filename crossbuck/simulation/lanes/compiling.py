@@ -1,4 +1,4 @@
-"""Turns a netlist into C++ that works on whole vectors, a fault to each bit, and compiles it."""
+"""Turns a netlist into C++ that works on whole vectors, and compiles it."""
 
 import os
 import platform
@@ -20,16 +20,20 @@ _CELLS_A_BLOCK = 12
 
 
 class Layout:
-    """Where each net is in the kernel's memory: 0, 1, the inputs, then the cells."""
+    """Each net's place in memory: 0, 1, the tick, the inputs, the cells, any others."""
 
     def __init__(self, netlist: Netlist, inputs: Sequence[Net]) -> None:
         self.netlist = netlist
         self.inputs = inputs
+        self.tick: Net = netlist.inputs.get("tick", ["no tick"])[0]
         cells = [*netlist.flip_flops, *netlist.gates]
-        nets = ["0", "1", *inputs, *(cell.output for cell in cells)]
+        nets = ["0", "1", self.tick, *inputs, *(cell.output for cell in cells)]
+        # Any other input is low, unless it is struck.
+        known = set(nets)
+        nets += (net for port in netlist.inputs.values() for net in port if net not in known)
         self.size = len(nets)
         self.place = {net: place for place, net in enumerate(nets)}
-        self.place |= {netlist.inputs["tick"][0]: 1, "x": 0}
+        self.place |= {"x": 0}
 
 
 def compile_kernel(layout: Layout) -> Path:
@@ -78,8 +82,8 @@ def _header(layout: Layout, bits: int) -> Iterator[str]:
         """Set these nets, and make stale each block that reads one which has changed."""
         groups = defaultdict[frozenset[int], list[str]](list)
         for net, value in values.items():
-            yield f"const Word was{net} = net[{place[net]}]; DRIVE({place[net]}, {value});"
-            groups[frozenset(readers[net] - done)].append(f"(was{net} ^ net[{place[net]}])")
+            yield f"const Word was{place[net]} = net[{place[net]}]; DRIVE({place[net]}, {value});"
+            groups[frozenset(readers[net] - done)].append(f"(was{place[net]} ^ net[{place[net]}])")
         for blocks, changes in groups.items():
             if blocks:
                 marks = " = ".join(f"stale[{number}]" for number in sorted(blocks))
@@ -87,8 +91,9 @@ def _header(layout: Layout, bits: int) -> Iterator[str]:
 
     yield f"typedef uint64_t Word __attribute__((vector_size({bits // 8})));"
     yield '#include "block.h"'
-    yield f"constexpr int NETS = {layout.size}, NET_ONE = 1, FIRST_INPUT = 2;"
-    yield f"constexpr int INPUTS = {len(layout.inputs)};"
+    yield f"constexpr int NETS = {layout.size}, NET_ONE = 1, NET_TICK = 2, FIRST_INPUT = 3;"
+    yield f"constexpr int INPUTS = {len(layout.inputs)}, FLIP_FLOPS = {len(netlist.flip_flops)};"
+    yield f"constexpr int CELLS_A_BLOCK = {_CELLS_A_BLOCK};"
     yield f"constexpr int GATE_BLOCKS = {len(gates)}, FLIP_FLOP_BLOCKS = {len(flip_flops)};"
     tables: dict[str, list[Iterator[str]]] = {
         "SETTLE": [
@@ -98,6 +103,10 @@ def _header(layout: Layout, bits: int) -> Iterator[str]:
         "SAMPLE": [
             (f"next[{place[cell.output]}] = {_logic(cell, layout)};" for cell in block)
             for block in flip_flops
+        ],
+        "APPLY": [
+            drive({net: f"next[{place[net]}]" for net in nets}, set())
+            for nets in ([layout.tick], layout.inputs)
         ],
         "UPDATE": [
             drive({cell.output: f"next[{place[cell.output]}]" for cell in block}, set())
@@ -127,7 +136,7 @@ def _logic(cell: Cell, layout: Layout) -> str:
     if cell.kind == "SB_CARRY":
         return "(({I0} & {I1}) | (({I0} | {I1}) & {CI}))".format(**pins)
     if not re.fullmatch(r"SB_DFFE?(SR|SS)?", cell.kind):
-        raise ToolError(f"the fault campaign has no model of the cell {cell.kind}")
+        raise ToolError(f"the lanes have no model of the cell {cell.kind}")
     value = pins["D"]
     if "R" in pins:
         value = f"({value} & ~{pins['R']})"

@@ -11,10 +11,10 @@ inline bool any(Word word) {
 }
 #endif
 
-// `hit` has the lanes in which each net is stuck, and `level` what each lane's net is stuck at.
-#define BLOCK(name)                                                                    \
-    void name(Word* __restrict net, Word* __restrict next, const Word* __restrict hit, \
-              bool* __restrict stale, const Word level)
-#define DRIVE(n, value) net[n] = ((value) & ~hit[n]) | (level & hit[n])
+// A stuck net has 0 in that lane of `sound`, and its level in that lane of `stuck`.
+#define BLOCK(name)                                                                      \
+    void name(Word* __restrict net, Word* __restrict next, const Word* __restrict sound, \
+              const Word* __restrict stuck, bool* __restrict stale)
+#define DRIVE(n, value) net[n] = ((value) & sound[n]) | stuck[n]
 
 typedef BLOCK(Block);

@@ -1,4 +1,4 @@
-"""Runs mutants on the native engine, to the verdict of `verify`."""
+"""Runs mutants one at a time on the native engine, to the verdict of `verify`."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
@@ -7,10 +7,11 @@ from typing import Any, cast
 
 from benchmarks.mutation.drawing import MODULE, Mutant, combine
 from crossbuck.devices.design import Design
-from crossbuck.devices.device import Device
-from crossbuck.devices.reference import Sampling, run_twin, run_twin_sampled
+from crossbuck.devices.device import Device, Tolerance
+from crossbuck.devices.reference import run_twin
 from crossbuck.devices.scenario import Scenario
 from crossbuck.fpga.verilog import CORE_MODULE
+from crossbuck.simulation.agreement import sampled_references
 from crossbuck.simulation.compare import compare
 from crossbuck.simulation.cosim import Engine
 from crossbuck.simulation.engines.variants import SELECT, SELECT_BITS, Choice, Variants
@@ -30,17 +31,16 @@ class Reference:
     def __init__(self, scenario: Scenario) -> None:
         self.scenario = scenario
         self.twin = run_twin(scenario.device)
-        self._tolerances = scenario.device.tolerances
 
     @cached_property
-    def _sampled(self) -> Trace:
-        return run_twin_sampled(self.scenario.device, self.twin.ticks, Sampling())
+    def _sampled(self) -> list[tuple[Trace, Mapping[str, Tolerance]]]:
+        return list(sampled_references(self.scenario.device, self.twin.ticks))
 
     def lost(self, so_far: Trace) -> bool:
-        """Whether a run has already disagreed in a way that the second opinion will uphold."""
-        return bool(
-            compare(self.twin.trace, so_far, self._tolerances)
-            and compare(self._sampled, so_far, self._tolerances)
+        """Whether a run disagrees with every sampled twin, on the signals that it has."""
+        return all(
+            compare(twin, so_far, {name: each for name, each in tight.items() if name in so_far})
+            for twin, tight in self._sampled
         )
 
 
@@ -51,16 +51,16 @@ class _Lost(Exception):
 class _Watched:
     """Stands in for the device, to get at the growing trace, and for the engine, to stop it."""
 
-    def __init__(self, reference: Reference, *, stop_early: bool) -> None:
-        self._reference, self._stop_early = reference, stop_early
+    def __init__(self, reference: Reference) -> None:
+        self._reference = reference
         self._ticks = self._events = 0
 
     def __getattr__(self, name: str) -> Any:
         return getattr(self._reference.scenario.device, name)
 
-    def build_world(self, sim: Simulation) -> None:
+    def start(self, sim: Simulation) -> Simulation:
         self._trace = sim.trace
-        self._reference.scenario.device.build_world(sim)
+        return self._reference.scenario.device.start(sim)
 
     def around(self, engine: Engine) -> Engine:
         self._engine = engine
@@ -69,7 +69,7 @@ class _Watched:
     async def run(self, inputs: int, ticks: int) -> tuple[int, int]:
         if self._ticks >= _LOOK_TICKS or self._events >= _LOOK_EVENTS:
             self._ticks = self._events = 0
-            if self._stop_early and self._reference.lost(self._trace):
+            if self._reference.lost(self._trace):
                 raise _Lost
         ran, outputs = await self._engine.run(inputs, min(ticks, _LOOK_TICKS))
         self._ticks += ran
@@ -89,10 +89,10 @@ class Group:
         core = combine(mutants, "write_verilog -noattr") + _wrapper(design.pins)
         return cls(mutants, Variants.compile(core, design.pins))
 
-    def fails(self, reference: Reference, mutant: Mutant | None, *, early: bool = True) -> bool:
+    def fails(self, reference: Reference, mutant: Mutant | None) -> bool:
         """Whether `verify` would fail the scenario on this mutant, or with None on the core."""
         choice = Choice(self.mutants.index(mutant) + 1 if mutant else 0)
-        watched = _Watched(reference, stop_early=early)
+        watched = _Watched(reference)
         try:
             run = self.variants.run(
                 cast(Device, watched), reference.twin.ticks, choice, watched.around
@@ -108,7 +108,7 @@ def _wrapper(pins: Mapping[str, Port]) -> str:
     The mutant is therefore on from the second tick of the opening reset.
     """
     ports = [f"{p.direction}put [{p.width - 1}:0] {name}" for name, p in pins.items()]
-    wires = [f".{name}({name})" for name in ["clk", "rst", *pins]]
+    wires = [f".{name}({name})" for name in ["clk", "rst", "tick", *pins]]
     ports.append(f"input [{SELECT_BITS - 1}:0] {SELECT}")
     return (
         f"module {CORE_MODULE} (input clk, input rst, input tick, {', '.join(ports)});\n"
