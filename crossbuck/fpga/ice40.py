@@ -14,7 +14,7 @@ from crossbuck.fpga.netlist import Netlist
 
 _SYNTHESIS = "read_rtlil top.il\nsynth_ice40 -top top -json top.json\n"
 # The shell's divider and reset timer serve every channel.
-_SHELL_NETS = ("shell.timebase.tick", "shell.timebase.running")
+_SHELL_NETS = tuple(f"shell.timebase.{net}" for net in ("tick", "running", "started", "failed"))
 
 # nextpnr writes no report when it fails, so a shortage is read from its log.
 _USAGE = re.compile(r"^Info:\s+(\w+):\s+(\d+)/\s*(\d+)", re.MULTILINE)

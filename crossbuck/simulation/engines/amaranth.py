@@ -28,7 +28,8 @@ class AmaranthEngine:
         context.set(self._inputs, inputs)
         ran = 0
         while True:
-            await context.tick().repeat(self._cycles)
+            for _ in range(self._cycles):  # `repeat` would raise during a reset
+                await context.tick()
             ran += 1
             outputs = context.get(self._outputs)
             if outputs != before or ran == ticks:

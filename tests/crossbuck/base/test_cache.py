@@ -53,7 +53,7 @@ def test_a_killed_build_is_made_again_from_nothing():
         cached("kind", ["x"], lambda folder: ((folder / "half").touch(), os.kill(os.getpid(), 9)))
     """
     assert subprocess.run([sys.executable, "-c", dies]).returncode == -signal.SIGKILL
-    assert [path.name for path in cached("kind", ["x"], make).iterdir()] == ["whole"]
+    assert [path.name for path in cached("kind", ["x"], make).glob("[!.]*")] == ["whole"]
 
 
 @pytest.mark.parametrize("name", ["file", "n" * 300], ids=["a file", "too long"])

@@ -18,12 +18,12 @@ def plain(monkeypatch):
 def test_a_pipe_gets_a_row_for_each_train_and_no_trailing_blanks(cli, short, unsafe):
     short.write_text(short.read_text().replace("local", "[b]무궁화"))
     assert cli("simulate", short, unsafe).out == dedent("""\
-              scenario  train      axles  km/h  warning s  broken rules
-        ok    short     [b]무궁화      4  90.0        2.8
-        FAIL  unsafe    local          4  90.0        2.8  min-warning
+              scenario  closed s  train      axles  km/h  warning s  broken rules
+        ok    short         10.2  [b]무궁화      4  90.0        2.8
+        FAIL  unsafe        10.2  local          4  90.0        2.8  min-warning
 
         unsafe: min-warning at 4.53 s: local gets 2.83 s of warning, and needs 4
-        1 of 2 scenarios pass
+        1 of 2 scenarios pass; 2 trains, in the twin alone
         """)
 
 
@@ -31,8 +31,8 @@ def test_a_narrow_terminal_gets_whole_names_and_the_rules_below(cli, unsafe, mon
     name = "point-detector-following-while-waiting"
     monkeypatch.setattr(sys.stdout, "isatty", lambda: True)
     assert cli("simulate", unsafe.rename(f"{name}.toml")).out.splitlines()[:3] == [
-        "      scenario                                train  axles  km/h  warning s",
-        f"FAIL  {name}  local      4  90.0        2.8",
+        "      scenario                                closed s  train  axles  km/h  warning s",
+        f"FAIL  {name}      10.2  local      4  90.0        2.8",
         "        broken rules: min-warning",
     ]
 
@@ -47,7 +47,7 @@ def test_a_name_outside_the_locale_is_escaped(short):
 @pytest.mark.parametrize(
     ("prefix", "arguments", "colour", "ending"),
     [
-        ("", [], "32", "1 train, 52 edges compared strictly on 15 of 19 signals"),
+        ("", [], "32", "1 train, 32 edges compared strictly on 15 of 19 signals"),
         ("", ["--random", 2, "--seed", 2], "33", "a random sample"),
         ('expect = ["min-warning"]\n', [], "33", "but 1 breach expected"),
     ],

@@ -213,7 +213,7 @@ def test_output_is_written_whole_or_not_at_all(tmp_path):
 
 
 def test_program_gives_iceprog_the_bitstream(tmp_path, iceprog):
-    iceprog('cp "$@" loaded')
+    iceprog(f'cp "$@" {tmp_path}/loaded')
     assert not build_core(Delay, board="icestick", out=tmp_path).programmed
     assert not (tmp_path / "loaded").exists()
     result = build_core(Delay, board="icestick", out=tmp_path, program=True)

@@ -35,12 +35,21 @@ def replaced(verilog, pattern, new):
     return changed
 
 
+def held_up(site, when):
+    """The export with both relay drives forced high."""
+    top, rest = export(site).split("endmodule", 1)
+    top = replaced(top, r"  wire (t1_[ab]xc);", r"\g<0> wire \1_own;")
+    top = replaced(top, r"\((t1_[ab]xc)\)", r"(\1_own)")
+    forced = "".join(f"assign {pin} = {pin}_own | {when};\n" for pin in ("t1_axc", "t1_bxc"))
+    return top + forced + "endmodule" + rest
+
+
 def never_warns(site, monkeypatch):
-    return replaced(export(site), r"assign (t1_[ab]xc) = .*?;", r"assign \1 = 1;")
+    return held_up(site, "1'b1")
 
 
 def open_in_reset(site, monkeypatch):
-    return replaced(export(site), r"assign (t1_[ab]xc) = (.*?);", r"assign \1 = \2 | rst;")
+    return held_up(site, "rst")
 
 
 def reset_needs_a_tick(site, monkeypatch):

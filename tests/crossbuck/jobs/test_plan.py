@@ -129,7 +129,7 @@ def test_a_short_site_is_planned_without_guarded(tmp_path, monkeypatch):
 @pytest.mark.parametrize(
     ("options", "message"),
     [
-        ({"worst": "./lane.toml"}, "the scenario being planned"),
+        ({"worst": "./lane.toml"}, "lane.toml, which is an input"),
         ({"plot": "lane.txt"}, "must end in .png"),
         ({"plot": "x.png", "worst": "x.png"}, "a file each"),
         ({"traps": 0}, "1 to 4"),

@@ -32,7 +32,7 @@ def test_a_scenario_is_never_written_over(cli, short, command):
 
 def test_a_scenario_with_no_train_has_a_report(tmp_path):
     crossbuck.write_report(crossbuck.simulate({}), tmp_path / "empty.html")
-    assert "Pass: " in (tmp_path / "empty.html").read_text(encoding="utf-8")
+    assert "Pass, but " in (tmp_path / "empty.html").read_text(encoding="utf-8")
 
 
 def test_each_policy_gives_what_its_own_scenario_would():

@@ -30,6 +30,7 @@ def judged(*trains, site=None, **waves):
         "led1": pulse(170, 204),
         "arrow_a": pulse(170, 204),
         "arrow_b": pulse(),
+        "t1_clear": pulse(170, 204, initial=1),
     }
     crossing = device(*trains or [ON_TIME], **site or {})
     evidence = Evidence(crossing.site, crossing.trains, Trace(faultless | waves, 300))
