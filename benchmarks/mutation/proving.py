@@ -7,6 +7,7 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Literal
 
+from benchmarks.mutation.counting import same_by_counting
 from benchmarks.mutation.drawing import Mutant, combine
 from crossbuck.base import tools
 from crossbuck.base.errors import ToolError
@@ -29,6 +30,11 @@ def prove(mutant: Mutant, group: Sequence[Mutant]) -> Proof:
     """The mutants of a `group` share the work of mapping to gates."""
     if mutant.on_a_clock:
         return "unproved"  # ABC takes every register to be on one clock, and would see no change.
+    proof = _by_induction(mutant, group)
+    return "equivalent" if proof == "unproved" and same_by_counting(mutant) else proof
+
+
+def _by_induction(mutant: Mutant, group: Sequence[Mutant]) -> Proof:
     blif = combine(group, _TO_GATES)
     files = {
         "core.blif": _selected(blif, 0),

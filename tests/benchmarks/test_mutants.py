@@ -3,6 +3,8 @@
 import pytest
 
 from benchmarks.mutants import report
+from benchmarks.mutation.counting import same_by_counting
+from benchmarks.mutation.drawing import draw
 from benchmarks.mutation.scoring import score
 from crossbuck.base.errors import CrossbuckError
 from crossbuck.devices.acceptance import acceptance_suite
@@ -28,3 +30,11 @@ def test_a_weak_suite_misses_the_target(capsys):
 def test_a_scenario_that_fails_anyway_kills_nothing():
     with pytest.raises(CrossbuckError, match="fails with no mutant"):
         score([load_scenario({"expect": ["min-warning"]})], count=8, seed=1, jobs=1)
+
+
+def test_counting_proves_a_timer_that_only_reorders_its_states():
+    drawn = draw(load_scenario().device.design, seed=1)
+    reordered, shortened = drawn[231], drawn[21]
+    assert "counters.py" in reordered.source and "counters.py" in shortened.source
+    assert same_by_counting(reordered)
+    assert not same_by_counting(shortened)

@@ -4,8 +4,9 @@ from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
 
+from crossbuck.base import tools
 from crossbuck.base.choices import EngineName, LevelName, SimulatorName
-from crossbuck.base.errors import InputError
+from crossbuck.base.errors import InputError, ToolError
 from crossbuck.base.files import AnyPath
 from crossbuck.base.guard import guarded
 from crossbuck.base.limits import MAX_DURATION_S, MAX_RANDOM_TRAINS
@@ -63,6 +64,11 @@ def verify(
     sites = [] if random else own if suite == SUITE else _unexercised(own, bundled)
     engine = engine or ("native" if (random or sites) and simulator == "verilator" else "cocotb")
     user_rtl = None if rtl is None else read_rtl(Path(rtl))
+    if sites and engine != "amaranth" and simulator == "verilator" and not tools.compiler():
+        raise ToolError(
+            "no C++ compiler was found, and the acceptance suite takes hours without one; "
+            "install g++, or ask for --engine amaranth"
+        )
     setup = Setup(engine, simulator, level, user_rtl).available()
 
     if random:

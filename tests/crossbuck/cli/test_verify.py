@@ -82,13 +82,10 @@ def test_a_missing_simulator_is_exit_3(cli, short, folder, monkeypatch):
     assert "crossbuck: iverilog is not installed; install Icarus" in ran.err
 
 
-@pytest.mark.parametrize(
-    ("variable", "trains"),
-    [("CXX", "[{ axles_m = [0, 2], at_s = 0, speed_kmh = 300 }]"), ("PATH", "[]")],
-    ids=["CXX", "PATH"],
-)
-def test_without_a_compiler_amaranth_takes_over(variable, trains, folder, monkeypatch):
+@pytest.mark.parametrize("variable", ["CXX", "PATH"])
+def test_without_a_compiler_amaranth_takes_over(variable, cli, folder, monkeypatch):
     site = "{ approach_m = 20, warning_s = 1, min_warning_s = 0, crossing_class = 2 }"
+    trains = "[{ axles_m = [0, 2], at_s = 0, speed_kmh = 300 }]"
     Path("tiny.toml").write_text(f"site = {site}\ntrain = {trains}")
     monkeypatch.delenv("CXX", raising=False)
     monkeypatch.setenv(variable, str(folder / "absent"))
@@ -96,6 +93,9 @@ def test_without_a_compiler_amaranth_takes_over(variable, trains, folder, monkey
     report = json.loads(ran.stdout)
     assert (report["engine"], report["scenarios"][0]["agrees"]) == ("amaranth", True)
     assert ran.stderr.startswith(b"crossbuck: no C++ compiler was found")
+    Path("bare.toml").write_text(f"site = {site}")
+    bare = cli("verify", "bare.toml")
+    assert (bare.status, "takes hours without one" in bare.err) == (3, True)
 
 
 def programs(session):
