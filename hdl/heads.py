@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Mapping
 
-from amaranth import Module, Signal
+from amaranth import Module, Signal, Value
 from amaranth.lib import wiring
 from amaranth.lib.wiring import In, Out
 
@@ -43,6 +43,11 @@ class Head(wiring.Component):
             self.axles.covered.eq(inputs.level.any()),
         ]
         return m
+
+    @property
+    def deep(self) -> Value:
+        """The near element, filtered."""
+        return self.filter.level[1]
 
 
 def head_pins(names: Iterable[str]) -> dict[str, Port]:

@@ -24,6 +24,7 @@ class Simulation:
         self._order = count()
         self._cancelled: set[int] = set()
         self.skew_s = 0.0
+        self.decision_s = 0.0  # how long logic takes to act on what it has to work out
         self._stages: dict[str, Callable[[float], None]] = {}
         self._driven: dict[str, float] = {}  # what sampled wires will show
         self._masked: dict[str, float] = {}  # what masked wires would be without the mask
@@ -142,13 +143,17 @@ class Simulation:
 class View(Simulation):
     """The simulation as one piece of logic sees it.
 
-    The wires in `own` go by other names, and its timers are longer by a further `skew_s`.
+    The wires in `own` go by other names, its timers are longer by a further `skew_s`, and its
+    decisions take a further `decision_s`.
     """
 
-    def __init__(self, sim: Simulation, own: Mapping[str, str], skew_s: float = 0.0) -> None:
+    def __init__(
+        self, sim: Simulation, own: Mapping[str, str], skew_s: float = 0.0, decision_s: float = 0.0
+    ) -> None:
         self._sim = sim
         self._own = own
         self.skew_s = sim.skew_s + skew_s
+        self.decision_s = sim.decision_s + decision_s
 
     @property
     def now_s(self) -> float:  # type: ignore[override]

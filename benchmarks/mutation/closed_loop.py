@@ -7,12 +7,11 @@ from typing import Any, cast
 
 from benchmarks.mutation.drawing import MODULE, Mutant, combine
 from crossbuck.devices.design import Design
-from crossbuck.devices.device import Device, Tolerance
+from crossbuck.devices.device import Device
 from crossbuck.devices.reference import run_twin
 from crossbuck.devices.scenario import Scenario
 from crossbuck.fpga.verilog import CORE_MODULE
-from crossbuck.simulation.agreement import sampled_references
-from crossbuck.simulation.compare import compare
+from crossbuck.simulation import agreement
 from crossbuck.simulation.cosim import Engine
 from crossbuck.simulation.engines.variants import SELECT, SELECT_BITS, Choice, Variants
 from crossbuck.simulation.results import assess
@@ -33,15 +32,12 @@ class Reference:
         self.twin = run_twin(scenario.device)
 
     @cached_property
-    def _sampled(self) -> list[tuple[Trace, Mapping[str, Tolerance]]]:
-        return list(sampled_references(self.scenario.device, self.twin.ticks))
+    def _sampled(self) -> list[agreement.Reference]:
+        return list(agreement.sampled_references(self.scenario.device, self.twin.ticks))
 
     def lost(self, so_far: Trace) -> bool:
         """Whether a run disagrees with every sampled twin, on the signals that it has."""
-        return all(
-            compare(twin, so_far, {name: each for name, each in tight.items() if name in so_far})
-            for twin, tight in self._sampled
-        )
+        return all(each.against(so_far).disagreement for each in self._sampled)
 
 
 class _Lost(Exception):

@@ -64,6 +64,11 @@ class Device(ABC):
     def tolerances(self) -> Mapping[str, Tolerance]:
         """The signals to compare: every steady output of the core, and any others that matter."""
 
+    @property
+    def decision_s(self) -> float:
+        """The most that the logic may take to act on what it has to work out."""
+        return 0
+
     def warm_up(self) -> Iterable[Mapping[str, int]]:
         """Levels of the inputs, step by step, that bring the core from reset into service."""
         return ()

@@ -40,6 +40,14 @@ def run_twin(device: Device, *, at_least_s: float = 0) -> Run:
     return Run(sim.trace, round(sim.now_s * TICK_HZ), perf_counter() - started_s)
 
 
+def run_twin_slow(device: Device, ticks: int) -> Trace:
+    """The twin again, taking as long over each decision as the logic may."""
+    sim = device.start(Simulation(), noise=False)
+    device.build_logic(View(sim, {}, decision_s=device.decision_s))
+    sim.run_until(ticks / TICK_HZ)
+    return sim.trace
+
+
 @dataclass(frozen=True)
 class Sampling:
     """One of the ways in which logic with a clock may see its inputs and keep its time.
@@ -59,13 +67,15 @@ class Sampling:
         return (FILTER_TICKS + self.lag_ticks) / TICK_HZ
 
 
-def run_twin_sampled(device: Device, ticks: int, sampling: Sampling) -> Trace:
+def run_twin_sampled(
+    device: Device, ticks: int, sampling: Sampling, decision_s: float = 0
+) -> Trace:
     """The twin again, but with its inputs changing on the tick, as the gateware's do."""
     sim = device.start(Simulation())
     for name in Bus(device.design.pins, "in").widths:
         stage = _reset_stage if name == "rst" else _input_stage
         sim.intercept(name, stage(sim, sampling))
-    device.build_logic(View(sim, {}, sampling.skew_s))
+    device.build_logic(View(sim, {}, sampling.skew_s, decision_s))
     sim.run_until(ticks / TICK_HZ)
     return sim.trace
 

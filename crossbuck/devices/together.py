@@ -45,6 +45,10 @@ class Together(Pictured, Failable, Randomised):
     def tolerances(self) -> Mapping[str, Tolerance]:
         return _merged(device.tolerances for device in self.devices)
 
+    @property
+    def decision_s(self) -> float:
+        return max(device.decision_s for device in self.devices)
+
     def warm_up(self) -> Iterable[Mapping[str, int]]:
         return (levels for device in self.devices for levels in device.warm_up())
 

@@ -1,10 +1,12 @@
 """Whether the gateware did what the twin does. docs/verifying.md explains the two references."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, replace
+from functools import cache, partial
 
 from crossbuck.devices.device import Device, Tolerance
-from crossbuck.devices.reference import Run, Sampling, run_twin_sampled
+from crossbuck.devices.reference import Run, Sampling, run_twin_sampled, run_twin_slow
+from crossbuck.simulation.close_calls import between
 from crossbuck.simulation.compare import Disagreement, Margin, compare, margins
 from twin.trace import Trace
 
@@ -29,18 +31,52 @@ class Agreement:
     note: str | None = None
 
 
+class Reference:
+    """A run of the twin, with the tolerances that go with it.
+
+    `run_slow` gives the same run with every decision as late as it may be. It is made only if the
+    gateware differs from the first.
+    """
+
+    def __init__(
+        self,
+        prompt: Trace,
+        tolerances: Mapping[str, Tolerance],
+        run_slow: Callable[[], Trace] | None,
+    ) -> None:
+        self._prompt = prompt
+        self._tolerances = tolerances
+        self._run_slow = run_slow and cache(run_slow)
+
+    def against(self, gateware: Trace) -> Agreement:
+        """Only the signals that `gateware` has are compared."""
+        twin = self._prompt
+        tolerances = {name: each for name, each in self._tolerances.items() if name in gateware}
+        found = compare(twin, gateware, tolerances)
+        if found and self._run_slow:
+            twin = between(twin, self._run_slow(), gateware, tolerances)
+            found = compare(twin, gateware, tolerances)
+        return Agreement(twin, found, margins(twin, gateware, tolerances))
+
+
 def agreement(device: Device, twin: Run, gateware: Trace, *, strict: bool) -> Agreement:
     """Agreeing with the sampled twin is always enough. Unless `strict`, so is the other."""
-    tolerances = device.tolerances
-    loose = compare(twin.trace, gateware, tolerances)
-    plain = Agreement(twin.trace, loose, margins(twin.trace, gateware, tolerances))
+    run_slow = partial(run_twin_slow, device, twin.ticks) if device.decision_s else None
+    plain = Reference(twin.trace, device.tolerances, run_slow).against(gateware)
+    loose = plain.disagreement
+    if loose is None and plain.twin is not twin.trace:
+        close = compare(twin.trace, gateware, device.tolerances)
+        assert close is not None
+        note = (
+            f"a decision is too close to call ({close.signal} at {close.time_s:.4f} s); the twin "
+            f"agrees once it may take up to {1000 * device.decision_s:g} ms over it"
+        )
+        plain = replace(plain, twin=twin.trace, note=note)
     if loose is None and not strict:
         return plain
     first = None
-    for sampled, tight in sampled_references(device, twin.ticks):
-        found = Agreement(
-            sampled, compare(sampled, gateware, tight), margins(sampled, gateware, tight), True
-        )
+    for reference in sampled_references(device, twin.ticks):
+        found = replace(reference.against(gateware), sampled=True)
         if found.disagreement is None:
             if loose is None:
                 return replace(plain, margins=found.margins)
@@ -53,15 +89,14 @@ def agreement(device: Device, twin: Run, gateware: Trace, *, strict: bool) -> Ag
     return plain if loose or first is None else first
 
 
-def sampled_references(
-    device: Device, ticks: int
-) -> Iterator[tuple[Trace, Mapping[str, Tolerance]]]:
+def sampled_references(device: Device, ticks: int) -> Iterator[Reference]:
     """Each comes with tolerances that have lost what the sampling now accounts for."""
     for sampling in SAMPLINGS:
-        yield (
-            run_twin_sampled(device, ticks, sampling),
-            {
-                name: replace(each, time_s=each.time_s - each.sampling_s - sampling.delay_s)
-                for name, each in device.tolerances.items()
-            },
+        run = partial(run_twin_sampled, device, ticks, sampling)
+        tight = {
+            name: replace(each, time_s=each.time_s - each.sampling_s - sampling.delay_s)
+            for name, each in device.tolerances.items()
+        }
+        yield Reference(
+            run(), tight, partial(run, device.decision_s) if device.decision_s else None
         )

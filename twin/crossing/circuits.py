@@ -59,6 +59,37 @@ T_XC = T_xc
 T_clear = T_XC
 """
 
+# With read-back, every relay that could hold the road open has a second one in series. The
+# `_read` wires are the logic's inputs.
+COUNTED_TWICE = """
+T_XC = T_xc
+T_XD = T_xc
+T_clear = T_XC and T_XD
+T_xc_read = T_XC
+T_xd_read = T_XD
+"""
+
+COMMON_TWICE = """
+R1 = {all_clear} and not test_switch
+R1B = {all_clear} and not test_switch
+R3 = R1 and R1B
+R4 = R1 and R1B
+R2 = R3 and R4
+warning = not R1 or not R1B
+r1_read = R1
+r1b_read = R1B
+r2_read = R2
+r3_read = R3
+r4_read = R4
+lamps_read = warning
+test_read = test_switch
+"""
+
+BARRIERS_READ = """
+up_read = barrier_up
+down_read = barrier_down
+"""
+
 # The vote between two channels, for each output O of the controller. OK is up while a channel is
 # alive. Every living channel must hold the road open, and at least one must be living.
 VOTE = """
@@ -86,7 +117,7 @@ feed_a = {any_feed_a}
 feed_b = {any_feed_b}
 """
 
-# Assumed. R3 is slow to release, which keeps the barriers up while the road empties.
+# Assumed. R3 and R4 are slow to release, which keeps the barriers up while the road empties.
 RELAY = Timing(pick_up_s=0.06, drop_s=0.02)
 SLOW_RELEASE = Timing(pick_up_s=0.06, drop_s=4.0)
 
@@ -100,7 +131,12 @@ def controller_outputs(site: Site) -> list[str]:
 def fault_outputs(site: Site) -> list[str]:
     """The wires by which the logic shows a fault."""
     tracks = site.track_names if site.policy == "guarded" else []
-    return [f"{track}_fault" for track in tracks] + ["channel_fault"] * (site.channels == 2)
+    shared = ["read_back_fault"] * site.read_back + ["channel_fault"] * (site.channels == 2)
+    return [f"{track}_fault" for track in tracks] + shared
+
+
+def read_wires(site: Site) -> list[str]:
+    return [name for name in circuit(site) if name.endswith("_read")]
 
 
 def dynamic_pins(site: Site) -> list[str]:
@@ -121,7 +157,9 @@ def diagram(site: Site) -> str:
 def _unit(site: Site) -> str:
     tracks = site.track_names
     common = COMMON + COMMON_FEED
-    if site.policy == "guarded":
+    if site.read_back:
+        scheme, common = COUNTED_TWICE, COMMON_TWICE + BARRIERS_READ * site.barriers
+    elif site.policy == "guarded":
         scheme, common = COUNTED, COMMON
     elif site.detection == "track-circuit":
         scheme = TRACK_CIRCUIT + (DIRECT_FEED if site.wiring == "direct" else REPEATER_FEED)
@@ -143,4 +181,4 @@ def circuit(site: Site) -> Circuit:
 
 def timings(unit: Circuit) -> dict[str, Timing]:
     relays = [name for name in unit if name.rpartition("_")[2].isupper()]
-    return {name: SLOW_RELEASE if name == "R3" else RELAY for name in relays}
+    return {name: SLOW_RELEASE if name in ("R3", "R4") else RELAY for name in relays}

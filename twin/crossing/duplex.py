@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from functools import partial
 
-from twin.crossing.circuits import CHANNELS, controller_outputs
+from twin.crossing.circuits import CHANNELS, controller_outputs, fault_outputs
 from twin.crossing.pump import pump
 from twin.crossing.site import LEDS, SIDES, Site
 from twin.simulation import Simulation, Timer, View
@@ -22,7 +22,7 @@ class Duplex:
         self._arrows = [f"arrow_{side}" for side in SIDES]
         tracks = site.track_names
         self._probes = [f"{t}_{s}_{n}" for t in tracks for s in SIDES for n in ("axles", "transit")]
-        self._faults = [f"{track}_fault" for track in tracks if site.policy == "guarded"]
+        self._faults = [name for name in fault_outputs(site) if name != "channel_fault"]
         shown = [*self._leds, *self._arrows, *self._probes, *self._faults]
         self._own = {
             channel: {name: f"{channel}_own_{name}" for name in ["rst", *self._vital, *shown]}

@@ -5,10 +5,12 @@ from itertools import pairwise
 from math import inf
 
 from twin.crossing.site import Site, Train
+from twin.motion import Piece
 
 MOST_OVERHANG_M = 5.0
 MOST_AXLE_GAP_M = 25.0
 LEAST_TRAIN_GAP_M = 30.0
+LEAST_AXLE_PITCH_M = 0.7
 
 _ROUNDING = 1 + 1e-9
 
@@ -35,20 +37,39 @@ def inside_envelope(site: Site, train: Train) -> bool:
 def _excesses(site: Site, train: Train) -> Iterator[str]:
     """Braking may be as hard as it likes."""
     speeds_mps, accels_mps2 = [0.0], [0.0]
-    pieces = train.motion.pieces
-    ends_s = [*(piece.start_s for piece in pieces[1:]), inf]
-    for enters_s, leaves_s in train.stays(site):
-        for piece, end_s in zip(pieces, ends_s, strict=True):
-            from_s, to_s = max(piece.start_s, enters_s), min(end_s, leaves_s)
-            if from_s < to_s:
-                speeds_mps += [abs(piece.speed_at(t)) for t in (from_s, to_s) if t < inf]
-                accels_mps2.append(piece.accel_mps2 * piece.heading)
+    for stay in train.stays(site):
+        for piece, at_ends_mps in _pieces(train, *stay):
+            speeds_mps += map(abs, at_ends_mps)
+            accels_mps2.append(piece.accel_mps2 * piece.heading)
+    back_mps = max(_setting_back_mps(site, train), default=0)
     gap_m = max((behind - ahead for ahead, behind in pairwise(train.axles_m)), default=0)
     for what, value, most, unit in (
         ("it runs at", 3.6 * max(speeds_mps), 3.6 * site.line_speed_mps, "km/h"),
         ("it accelerates at", max(accels_mps2), site.max_accel_mps2, "m/s2"),
+        ("it sets back at", 3.6 * back_mps, 3.6 * (site.setting_back_mps or inf), "km/h"),
         ("its nose overhangs by", train.axles_m[0], MOST_OVERHANG_M, "m"),
         ("it has a gap between axles of", gap_m, MOST_AXLE_GAP_M, "m"),
     ):
         if value > most * _ROUNDING:
             yield f"{what} {value:.5g} {unit}, and the most is {most:.5g}"
+
+
+def _setting_back_mps(site: Site, train: Train) -> Iterator[float]:
+    """Its speeds towards the road, from when it has left the road until it is there or gone."""
+    visits = train.visits(site) if site.setting_back_mps else []
+    arrivals_s = [*(visit.arrival_s for visit in visits), inf]
+    for visit, next_s in zip(visits, arrivals_s[1:], strict=False):
+        if visit.cleared_s < inf:
+            gone_s = min(end_s for _, end_s in train.stays(site) if end_s > visit.cleared_s)
+            beyond = train.motion.position_at(visit.cleared_s) > site.road_width_m / 2
+            for _, at_ends_mps in _pieces(train, visit.cleared_s, min(next_s, gone_s)):
+                yield from (-speed if beyond else speed for speed in at_ends_mps)
+
+
+def _pieces(train: Train, from_s: float, to_s: float) -> Iterator[tuple[Piece, list[float]]]:
+    """The pieces of its motion in this time, each with its speeds at the ends of its share."""
+    pieces = train.motion.pieces
+    for piece, end_s in zip(pieces, [*(each.start_s for each in pieces[1:]), inf], strict=True):
+        share_s = max(piece.start_s, from_s), min(end_s, to_s)
+        if share_s[0] < share_s[1]:
+            yield piece, [piece.speed_at(time_s) for time_s in share_s if time_s < inf]

@@ -122,7 +122,8 @@ def _visit(run: Evidence, arrival_s: float) -> VisitOutcome:
 
 
 def _cause(output: str, code: int) -> str:
-    return "channel" if output == "channel_fault" else Cause(code).label
+    shared = {"channel_fault": "channel", "read_back_fault": "read-back"}
+    return shared.get(output) or Cause(code).label
 
 
 def _followers(run: Evidence) -> dict[str, float]:

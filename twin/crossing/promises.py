@@ -15,11 +15,9 @@ def to_all(site: Site, trains: Sequence[Train]) -> list[str]:
     if site.policy != "guarded" or outside_envelope(site, trains):
         return []
     beyond_it = set(PROTECTING) - set(_protecting(site))
-    if any(len(train.visits(site)) > 1 for train in trains):
-        if not site.setting_back:
-            beyond_it |= set(PROTECTING)
-        if len(trains) > 1:
-            beyond_it.add("display-honest")  # It counts down to no train that is setting back.
+    beyond_it.add("min-open")  # The warning always wins.
+    if not site.setting_back and any(len(train.visits(site)) > 1 for train in trains):
+        beyond_it |= {*PROTECTING, "display-honest"}
     return [rule for rule in RULES if rule not in beyond_it]
 
 

@@ -57,6 +57,8 @@ def _excused_by_alarm(run: Evidence, time_s: float) -> bool:
     def excused(track: str) -> bool:
         shown = (f"{track}_fault", "channel_fault")
         inputs = (f"{track}_a", f"{track}_b", f"{track}_reset")
+        if run.site.read_back and trace["read_back_fault"].at(time_s) and failed:
+            return True
         return any(name in trace and trace[name].at(time_s) for name in shown) and (
             supply
             or any(w.startswith(inputs) and w.endswith(("far", "near", "reset")) for w in failed)

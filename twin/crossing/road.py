@@ -34,25 +34,34 @@ class Lamps:
 
 
 class Barrier:
-    """Falls while R2 is down and rises while it is up, turning round wherever it then is."""
+    """Falls while R2 is down and rises while it is up, turning round wherever it then is.
+
+    While `barrier_stuck` is 1 it stays where it is.
+    """
 
     def __init__(self, sim: Simulation) -> None:
         self._sim = sim
         self._lowered = 0.0  # the share of its travel, as of the last turn
         self._turned_s = 0.0
+        self._share_per_s = 0.0
         self._travel = Timer(sim, lambda: sim.set("barrier_up" if sim["R2"] else "barrier_down", 1))
         sim.wire("barrier_up", 1)
         sim.wire("barrier_down", 0)
-        sim.watch(["R2"], self._turn)
+        sim.wire("barrier_stuck")
+        sim.watch(["R2", "barrier_stuck"], self._turn)
 
     def _turn(self) -> None:
         sim = self._sim
         moved_s, self._turned_s = sim.now_s - self._turned_s, sim.now_s
-        sim.set("barrier_up", 0)
-        sim.set("barrier_down", 0)
-        if sim["R2"]:
-            self._lowered = min(1.0, self._lowered + moved_s / FALL_S)
+        self._lowered = min(max(self._lowered + moved_s * self._share_per_s, 0.0), 1.0)
+        if sim["barrier_stuck"]:
+            self._share_per_s = 0.0
+            self._travel.stop()
+        elif sim["R2"]:
+            self._share_per_s = -1 / RISE_S
+            sim.set("barrier_down", 0)
             self._travel.start(self._lowered * RISE_S)
         else:
-            self._lowered = max(0.0, self._lowered - moved_s / RISE_S)
+            self._share_per_s = 1 / FALL_S
+            sim.set("barrier_up", 0)
             self._travel.start((1 - self._lowered) * FALL_S)

@@ -1,11 +1,12 @@
-"""The seven safety rules, judged on a trace and on where the trains really were."""
+"""The safety rules, judged on a trace and on where the trains really were."""
 
 from collections.abc import Callable, Iterator
+from itertools import pairwise
 from math import inf
 
 from twin.crossing.evidence import Evidence
 from twin.crossing.reopening import lock_outs
-from twin.crossing.site import SIDES, Train
+from twin.crossing.site import SIDES, Site, Train
 from twin.rules import Breach, Violation, breaches
 
 BARRIER_LEAD_S = 5.0
@@ -96,6 +97,14 @@ def _no_false_display(run: Evidence) -> Iterator[Breach]:
             yield lit_s, None, "the display is lit with no arrow"
 
 
+def _min_open(run: Evidence) -> Iterator[Breach]:
+    least_s = run.site.min_open_s
+    for (_, opens_s), (closes_s, _) in pairwise(run.trace["warning"].spans()):
+        if closes_s - opens_s < least_s:
+            detail = f"the road is open for {closes_s - opens_s:.2f} s, and needs {least_s:g}"
+            yield closes_s, None, detail
+
+
 RULES: dict[str, Callable[[Evidence], Iterator[Breach]]] = {
     "min-warning": _min_warning,
     "warning-held": _warning_held,
@@ -104,8 +113,13 @@ RULES: dict[str, Callable[[Evidence], Iterator[Breach]]] = {
     "last-led": _last_led,
     "no-false-display": _no_false_display,
     "road-reopens": lock_outs,
+    "min-open": _min_open,
 }
 
 
+def rules_of(site: Site) -> list[str]:
+    return [name for name in RULES if name != "min-open" or site.min_open_s]
+
+
 def violations(run: Evidence) -> list[Violation]:
-    return breaches({name: rule(run) for name, rule in RULES.items()})
+    return breaches({name: RULES[name](run) for name in rules_of(run.site)})

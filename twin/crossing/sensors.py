@@ -7,6 +7,7 @@ from functools import partial
 from math import inf
 from typing import Literal
 
+from twin.crossing.guarded.reach import release_head_m
 from twin.crossing.site import SIDES, Side, Site, Train
 from twin.simulation import Simulation
 
@@ -35,6 +36,8 @@ def heads(site: Site) -> dict[str, float]:
     found: dict[str, float] = {}
     for number, trap_m in enumerate(site.traps_m, start=1):
         found |= {f"{number}_outer": trap_m + site.head_spacing_m, f"{number}_inner": trap_m}
+    if site.setting_back_mps:
+        found["_release"] = release_head_m(site)
     return found | ({"_road": ROAD_HEAD_M} if site.policy == "guarded" else {})
 
 

@@ -35,6 +35,10 @@ class Site:
     max_accel_mps2: float = 0.5
     extra_traps_m: tuple[float, ...] = ()
     setting_back: bool = True
+    setting_back_mps: float = 0.0  # with no limit below line speed, there is no release head
+    min_open_s: float = 0.0
+    max_standing_s: float = 1200.0
+    read_back: bool = False
     sensor_m: float = 0.15  # the stretch of rail on which one element of a head sees a wheel
 
     @property

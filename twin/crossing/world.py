@@ -10,8 +10,7 @@ from twin.crossing.counting import Tally
 from twin.crossing.display import Astable, Display
 from twin.crossing.duplex import Duplex
 from twin.crossing.faults import Fault, Scene
-from twin.crossing.guarded.controller import GuardedController
-from twin.crossing.guarded.display import GuardedDisplay
+from twin.crossing.guarded.logic import GuardedLogic
 from twin.crossing.pump import pump
 from twin.crossing.road import Barrier, Lamps
 from twin.crossing.sensors import Sensors
@@ -53,6 +52,9 @@ def build_world(
         pump(sim, pin, f"{pin}_live")
     for wire in circuits.controller_outputs(site):
         sim.wire(wire, 1)
+    if site.barriers:
+        sim.wire("barrier_up", 1)
+        sim.wire("barrier_down", 0)
     circuit = circuits.circuit(site)
     scene = Scene(sim, site, trains, RelayUnit(sim, circuit, circuits.timings(circuit)))
     for fault in faults:
@@ -74,10 +76,7 @@ def _build_channel(sim: Simulation, site: Site, astable: Astable | None) -> None
     for track in site.track_names:
         Tally(sim, track)
     if site.policy == "guarded":
-        display = GuardedDisplay(sim, site)
-        display.controllers = [
-            GuardedController(sim, site, track, display.refresh) for track in site.track_names
-        ]
+        GuardedLogic(sim, site)
     else:
         for track in site.track_names:
             for side in SIDES:

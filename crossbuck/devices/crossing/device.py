@@ -17,7 +17,7 @@ from crossbuck.devices.crossing.fault_tables import FaultTable, read_fault
 from crossbuck.devices.crossing.logic import design, tolerances
 from crossbuck.devices.crossing.picture import picture
 from crossbuck.devices.crossing.site_reading import read_site
-from crossbuck.devices.crossing.tables import SiteTable
+from crossbuck.devices.crossing.tables import SiteTable, under_policy
 from crossbuck.devices.design import Design
 from crossbuck.devices.device import SETTLE_TICKS, Findings, Tolerance
 from crossbuck.devices.picture import Alternative, Picture
@@ -29,6 +29,7 @@ from twin.crossing.conflicts import collisions
 from twin.crossing.display import Astable
 from twin.crossing.evidence import Evidence
 from twin.crossing.faults import Fault, Stuck
+from twin.crossing.guarded.follower import DECISION_S
 from twin.crossing.site import Site, Train
 from twin.simulation import Simulation
 from twin.trace import Trace
@@ -47,7 +48,7 @@ class Crossing(Pictured, Failable, Randomised, Accepted):
 
     @property
     def rules(self) -> Sequence[str]:
-        return list(rules.RULES)
+        return rules.rules_of(self.site)
 
     @property
     def design(self) -> Design:
@@ -56,6 +57,10 @@ class Crossing(Pictured, Failable, Randomised, Accepted):
     @property
     def tolerances(self) -> dict[str, Tolerance]:
         return tolerances(self.site, self.design.pins)
+
+    @property
+    def decision_s(self) -> float:
+        return DECISION_S if self.site.policy == "guarded" else 0
 
     def warm_up(self) -> Iterable[Mapping[str, int]]:
         if self.site.policy == "guarded":
@@ -170,7 +175,7 @@ def _under(policy: str, crossing: Crossing, tables: Mapping[str, Any]) -> Altern
         return Alternative(policy, crossing, chosen=True)
     guarded = policy == "guarded"
     try:
-        site = read_site(SiteTable.model_validate({**tables.get("site", {}), "policy": policy}))
+        site = read_site(SiteTable.model_validate(under_policy(tables.get("site", {}), policy)))
     except InputError as error:
         return Alternative(policy, None, str(error))
     if not all(glitch.is_noise for glitch in crossing.bench.glitches):

@@ -20,7 +20,7 @@ RESTART_S = 0.2
 Kind = Literal[
     "stuck", "missing", "spurious", "loss-of-shunt",
     "welded", "jumper", "open-coil", "power-loss", "restart",
-    "dead-channel", "stuck-pin",
+    "dead-channel", "stuck-pin", "stuck-barrier",
 ]  # fmt: skip
 
 # For each kind, the keys that it needs and those that it may have, besides at_s.
@@ -35,6 +35,7 @@ _KEYS: dict[Kind, tuple[set[str], set[str]]] = {
     "power-loss": (set(), {"for_s"}),
     "restart": (set(), set()),
     "dead-channel": ({"channel"}, {"for_s"}),
+    "stuck-barrier": (set(), {"for_s"}),
     "stuck-pin": ({"pin", "level"}, {"for_s"}),
 }
 
@@ -99,6 +100,10 @@ def read_fault(table: FaultTable, site: Site) -> faults.Fault:
             if site.channels == 1:
                 raise InputError("channel: the site has only one; set site.channels")
             return faults.Stuck((f"ch{table.channel}_off",), 1, *when)
+        case "stuck-barrier":
+            if not site.barriers:
+                raise InputError("kind: a crossing of class 2 has no barriers")
+            return faults.Stuck(("barrier_stuck",), 1, *when)
         case "stuck-pin":
             pins = circuits.dynamic_pins(site) or circuits.controller_outputs(site)
             if table.pin not in pins:

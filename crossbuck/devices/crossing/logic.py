@@ -14,6 +14,7 @@ from hdl.crossing.guarded.scale import Scale
 from hdl.timebase import TICK_HZ, ticks
 from twin.crossing.circuits import dynamic_pins
 from twin.crossing.display import Astable
+from twin.crossing.sensors import heads
 from twin.crossing.site import Site
 
 # The parts of a tolerance, in ticks. docs/verifying.md derives them.
@@ -33,8 +34,14 @@ def design(site: Site, astable: Astable | None) -> Design:
             max_accel_mps2=site.max_accel_mps2,
             warning_s=site.warning_s,
             min_warning_s=site.min_warning_s,
+            min_open_s=site.min_open_s,
+            max_standing_s=site.max_standing_s,
+            release_m=heads(site).get("_release", 0),
+            setting_back_mps=site.setting_back_mps,
         )
         core, parameters = GuardedCore, {"scale": scale, "setting_back": site.setting_back}
+        if site.read_back:
+            parameters |= {"read_back": True, "barriers": site.barriers}
     else:
         core, parameters = (
             CrossingCore,
@@ -67,7 +74,7 @@ def tolerances(site: Site, pins: Mapping[str, Port]) -> dict[str, Tolerance]:
     for name, port in pins.items():
         if name in dynamic_pins(site):
             found[f"{name}_live"] = predicted(calling + beat)
-        elif name == "channel_fault":
+        elif name in ("channel_fault", "read_back_fault"):
             found[name] = predicted(calling + beat)
         elif name.endswith("_transit"):
             found[name] = Tolerance(sensing / TICK_HZ, 1 / TICK_HZ, unit=1 / TICK_HZ)

@@ -5,7 +5,7 @@ from math import floor
 
 from crossbuck.base.errors import InputError
 from crossbuck.devices.crossing.tables import MIN_TRAP_M, SiteTable
-from twin.crossing.guarded.reach import shortest_approach_m
+from twin.crossing.guarded.reach import release_head_m, shortest_approach_m
 from twin.crossing.site import Site
 
 
@@ -16,7 +16,10 @@ def read_site(table: SiteTable) -> Site:
         line_speed_mps=table.line_speed_kmh / 3.6,
         barriers=table.crossing_class == 1,
         extra_traps_m=tuple(table.extra_traps_m if guarded else ()),
-        **table.model_dump(exclude={"line_speed_kmh", "crossing_class", "extra_traps_m"}),
+        setting_back_mps=(table.setting_back_kmh or 0) / 3.6,
+        **table.model_dump(
+            exclude={"line_speed_kmh", "crossing_class", "extra_traps_m", "setting_back_kmh"}
+        ),
     )
     needed_m = max(floor(shortest_approach_m(site) + 0.1) + 1, MIN_TRAP_M)
     if guarded and site.approach_m < needed_m:
@@ -30,4 +33,10 @@ def read_site(table: SiteTable) -> Site:
                 f"site.extra_traps_m: the trap at {trap_m:g} m must be at least {MIN_TRAP_M} m "
                 f"nearer the road than the one at {further_m:g} m"
             )
+    if site.setting_back_mps and site.traps_m[-1] - release_head_m(site) < MIN_TRAP_M:
+        raise InputError(
+            f"site.setting_back_kmh: {table.setting_back_kmh:g} km/h needs a release head at "
+            f"{release_head_m(site):g} m, which must be at least {MIN_TRAP_M} m nearer the road "
+            f"than the trap at {site.traps_m[-1]:g} m"
+        )
     return site

@@ -1,20 +1,23 @@
 """The crossing's tables in a scenario file. docs/scenarios.md describes each key."""
 
 import re
+from collections.abc import Mapping
 from itertools import pairwise
-from typing import Annotated, Literal, Self
+from typing import Annotated, Any, Literal, Self
 
 from pydantic import Field, field_validator, model_validator
 
 from crossbuck.base.limits import MAX_AXLES, MAX_CHANGES, MAX_DURATION_S, MAX_KMH, MAX_TRAINS
 from crossbuck.devices.crossing.fault_tables import FaultTable
 from crossbuck.inputs.schema import Seconds, Table, suggestion
+from twin.crossing.envelope import LEAST_AXLE_PITCH_M
 from twin.stock import STOCK
 
 # Closer than this, two wheels would be on one head together.
-MIN_AXLE_PITCH_M = 0.7
+MIN_AXLE_PITCH_M = LEAST_AXLE_PITCH_M
 # From one trap to the next, and from the last to the road.
 MIN_TRAP_M = 20
+GUARDED_KEYS = ("setting_back_kmh", "max_standing_s", "read_back")
 
 
 class SiteTable(Table):
@@ -34,6 +37,10 @@ class SiteTable(Table):
     policy: Literal["fixed-time", "fixed-distance", "guarded"] = "fixed-time"
     extra_traps_m: list[Annotated[float, Field(ge=MIN_TRAP_M)]] = Field(default=[], max_length=3)
     setting_back: bool = True
+    setting_back_kmh: float | None = Field(default=None, ge=1, le=350)
+    max_standing_s: float = Field(default=1200, ge=10, le=10_000)
+    read_back: bool = False
+    min_open_s: float = Field(default=0, ge=0, le=300)
 
     @model_validator(mode="after")
     def _wiring_suits_detection(self) -> Self:
@@ -42,6 +49,24 @@ class SiteTable(Table):
         if self.wiring == "shared-release" and self.detection != "point-detector":
             raise ValueError('wiring = "shared-release" needs detection = "point-detector"')
         return self
+
+    @model_validator(mode="after")
+    def _keys_suit_the_policy(self) -> Self:
+        for key in GUARDED_KEYS:
+            if (
+                self.policy != "guarded"
+                and getattr(self, key) != SiteTable.model_fields[key].default
+            ):
+                raise ValueError(f'{key} needs policy = "guarded"')
+        if self.setting_back_kmh and not self.setting_back:
+            raise ValueError("give setting_back_kmh or setting_back = false, not both")
+        return self
+
+
+def under_policy(site: Mapping[str, Any], policy: str) -> dict[str, Any]:
+    """A `[site]` table under another policy, for comparison."""
+    kept = {key: site[key] for key in site if policy == "guarded" or key not in GUARDED_KEYS}
+    return kept | {"policy": policy}
 
 
 class DisplayTable(Table):

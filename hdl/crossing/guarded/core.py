@@ -8,6 +8,7 @@ from amaranth.lib.wiring import connect
 
 from hdl.core import Core, Port
 from hdl.crossing.guarded.display import HonestDisplay
+from hdl.crossing.guarded.read_back import ReadBack
 from hdl.crossing.guarded.scale import Scale
 from hdl.crossing.guarded.track import Track
 from hdl.crossing.pins import LEDS, SIDES, display_pins, probe_pins
@@ -24,7 +25,13 @@ class GuardedCore(Core):
     """
 
     def __init__(
-        self, *, scale: Scale | None = None, tracks: int = 1, setting_back: bool = True
+        self,
+        *,
+        scale: Scale | None = None,
+        tracks: int = 1,
+        setting_back: bool = True,
+        read_back: bool = False,
+        barriers: bool = True,
     ) -> None:
         if tracks not in (1, 2):
             raise ValueError(f"A crossing must have 1 or 2 tracks, not {tracks}")
@@ -33,7 +40,8 @@ class GuardedCore(Core):
         self.tallies = {track: Tally() for track in self.tracks}
         self.resets = {track: InputFilter(width=1) for track in self.tracks}
         traps = range(1, len(scale.traps_m) + 1)
-        self.places = [*(f"{trap}_{end}" for trap in traps for end in ("outer", "inner")), "_road"]
+        self.places = [f"{trap}_{end}" for trap in traps for end in ("outer", "inner")]
+        self.places += ["_release", "_road"] if scale.setting_back_mps else ["_road"]
         approaches = [f"{track}_{side}" for track in self.tracks for side in SIDES]
         self.heads = {approach + place: Head() for approach in approaches for place in self.places}
         self.display = HonestDisplay(scale, tracks=tracks)
@@ -43,12 +51,17 @@ class GuardedCore(Core):
             pins[f"{track}_reset"] = Port("in", safe=0)
             pins[f"{track}_xc"] = Port("out", safe=0)
             pins[f"{track}_fault"] = Port("out", 3, safe=0b111)
+        self.read_back = ReadBack(list(self.tracks), barriers=barriers) if read_back else None
+        if self.read_back:
+            pins |= dict.fromkeys(self.read_back.names, Port("in", safe=0))
+            pins["read_back_fault"] = Port("out", safe=1)
         super().__init__(pins | display_pins() | probe_pins(approaches))
 
     def elaborate(self, platform: object) -> Module:
         m = Module()
         add_heads(m, self, self.heads)
 
+        clear = Cat(track.clear for track in self.tracks.values())
         for name, track in self.tracks.items():
             m.submodules[name] = track
             m.submodules[f"{name}_tally"] = tally = self.tallies[name]
@@ -56,6 +69,8 @@ class GuardedCore(Core):
             m.d.comb += [
                 button.pins.eq(self.port(f"{name}_reset")),
                 track.reset.eq(button.level),
+                track.closed.eq(~clear.all()),
+                track.deep.eq(Cat(self.heads[f"{name}_{side}1_outer"].deep for side in SIDES)),
                 self.port(f"{name}_xc").eq(track.clear),
                 self.port(f"{name}_fault").eq(track.fault),
             ]
@@ -69,6 +84,16 @@ class GuardedCore(Core):
                     self.port(f"{name}_{side}_axles").eq(getattr(tally, f"{side}_axles")),
                     self.port(f"{name}_{side}_transit").eq(transit),
                 ]
+
+        if monitor := self.read_back:
+            m.submodules.read_back = monitor
+            m.d.comb += [
+                monitor.pins.eq(Cat(map(self.port, monitor.names))),
+                monitor.clear.eq(clear),
+                monitor.reset.eq(Cat(button.level for button in self.resets.values()).any()),
+                self.port("read_back_fault").eq(monitor.shown),
+                *(track.failed.eq(monitor.fault) for track in self.tracks.values()),
+            ]
 
         m.submodules.display = display = self.display
         tracks = self.tracks.values()

@@ -24,10 +24,10 @@ class Predictor(wiring.Component):
     a steady speed that is long division; with the speed growing by each step taken, it is the
     square root, digit by digit. Every answer is rounded down.
 
-    `start` is ignored while a prediction is under way. Each pass takes `PASS_TICKS`, whatever the
-    site. On its last tick `result` has its answer and a strobe says which: `speed_ready` (the mean
-    over the trap), `steady_ready` or `earliest_ready`. The two times are counted from when
-    `distance` was read, one and two passes before.
+    `start` drops a prediction that is under way, and beats `abort`. Each pass takes `PASS_TICKS`,
+    whatever the site. On its last tick `result` has its answer and a strobe says which:
+    `speed_ready` (the mean over the trap), `steady_ready` or `earliest_ready`. The two times are
+    counted from when `distance` was read, one and two passes before.
     """
 
     def __init__(self, scale: Scale) -> None:
@@ -58,12 +58,17 @@ class Predictor(wiring.Component):
             m.d.sync += [self.phase.eq(phase), self.ticks_left.eq(PASS_TICKS - 1)]
             m.d.sync += [getattr(self, name).eq(value) for name, value in loads.items()]
 
-        with m.If(self.abort):
+        ends = self.ticks_left == 0
+        m.d.comb += [
+            self.speed_ready.eq(ends & (self.phase == Pass.SPEED)),
+            self.steady_ready.eq(ends & (self.phase == Pass.STEADY)),
+            self.earliest_ready.eq(ends & (self.phase == Pass.CRUISE)),
+        ]
+        with m.If(self.start):
+            begin(Pass.SPEED, room=self.scale.spacing, rate=self.transit, result=0)
+        with m.Elif(self.abort | (self.phase == Pass.IDLE)):
             m.d.sync += self.phase.eq(Pass.IDLE)
-        with m.Elif(self.phase == Pass.IDLE):
-            with m.If(self.start):
-                begin(Pass.SPEED, room=self.scale.spacing, rate=self.transit, result=0)
-        with m.Elif(self.ticks_left != 0):
+        with m.Elif(~ends):
             m.d.sync += self.ticks_left.eq(self.ticks_left - 1)
             bit = (self.ticks_left - 1)[: len(self.ticks_left)]
             step = (1 << bit)[:bits]
@@ -78,14 +83,11 @@ class Predictor(wiring.Component):
                     self.result.eq(self.result + step),
                 ]
         with m.Elif(self.phase == Pass.SPEED):
-            m.d.comb += self.speed_ready.eq(1)
             begin(Pass.STEADY, room=self.distance, rate=self.result, result=0)
         with m.Elif(self.phase == Pass.STEADY):
-            m.d.comb += self.steady_ready.eq(1)
             begin(Pass.RUN_UP, room=self.distance, rate=self.speed, result=0)
         with m.Elif(self.phase == Pass.RUN_UP):
             begin(Pass.CRUISE)
         with m.Else():
-            m.d.comb += self.earliest_ready.eq(1)
             m.d.sync += self.phase.eq(Pass.IDLE)
         return m

@@ -19,11 +19,17 @@ SLOWEST_KMH = 4.95
 CALL_MARGIN_S = 0.52
 DISPLAY_MARGIN_S = 0.002
 MOST_TIME_BITS = 29
+AXLE_PITCH_M = 0.7
+ROAD_HEAD_M = 10
+OPENING_MARGIN_S = 0.5
 
 
 @dataclass(frozen=True, kw_only=True)
 class Scale:
-    """`traps_m` holds the distance from each trap's inner head to the road, outermost first."""
+    """`traps_m` holds the distance from each trap's inner head to the road, outermost first.
+
+    `release_m` is that of the release head, if there is one. It goes with `setting_back_mps`.
+    """
 
     traps_m: tuple[float, ...] = (1000,)
     head_spacing_m: float = 3
@@ -31,6 +37,10 @@ class Scale:
     max_accel_mps2: float = 0.5
     warning_s: float = 30
     min_warning_s: float = 20
+    min_open_s: float = 0
+    max_standing_s: float = 1200
+    release_m: float = 0
+    setting_back_mps: float = 0
 
     def __post_init__(self) -> None:
         if not 1 <= len(self.traps_m) <= 4 or list(self.traps_m) != sorted(self.traps_m)[::-1]:
@@ -39,6 +49,23 @@ class Scale:
             raise ValueError(f"An approach of {self.traps_m[0]} m is too short for the guarantee")
         if self.time_bits > MOST_TIME_BITS:
             raise ValueError(f"An acceleration of {self.max_accel_mps2} m/s2 is too low to count")
+        needed_m = self.setting_back_mps * (self.min_warning_s + CALL_MARGIN_S) + NOSE_M
+        if self.setting_back_mps and not needed_m - 1e-6 <= self.release_m < self.traps_m[-1]:
+            raise ValueError(f"The release head must be inside the traps, from {needed_m:g} m on")
+
+    @property
+    def heads(self) -> int:
+        """On one side."""
+        return 2 * len(self.traps_m) + bool(self.setting_back_mps) + 1
+
+    @property
+    def axles_in_trap(self) -> int:
+        return floor(self.head_spacing_m / AXLE_PITCH_M + 1e-9) + 1
+
+    @property
+    def quickest_return_s(self) -> float:
+        """From the release head to the road head, less 2 %."""
+        return 0.98 * (self.release_m - ROAD_HEAD_M) / self.setting_back_mps
 
     def distance(self, length_m: float) -> int:
         return floor(2 * length_m / self.max_accel_mps2 * TICK_HZ**2)
@@ -66,6 +93,12 @@ class Scale:
         return ticks(self.min_warning_s + CALL_MARGIN_S)
 
     @cached_property
+    def hold_at(self) -> int:
+        """A train whose earliest arrival is further off than this leaves time for an opening."""
+        called_s = max(self.warning_s, self.min_warning_s + CALL_MARGIN_S)
+        return ticks(called_s + self.min_open_s + OPENING_MARGIN_S)
+
+    @cached_property
     def speed_slack(self) -> int:
         """What three ticks of transit are worth at line speed. Sound readings differ by less."""
         return 3 * self.line_speed * 2 * self.line_speed // self.spacing
@@ -88,11 +121,13 @@ class Scale:
         ).bit_length()
 
     @cached_property
-    def release_trap(self) -> int:
-        """The innermost trap that a leaving train must pass before the road may open.
+    def release_head(self) -> int:
+        """The head, from 0 at the outermost, that a leaving train must pass for the road to open.
 
-        Beyond it, a train that stops and comes back meets a trap while there is still time.
+        Beyond it, a train that stops and comes back meets a head while there is still time.
         """
+        if self.setting_back_mps:
+            return self.heads - 2
         for trap in range(1, len(self.traps_m)):
             run_up = self.nose_at[trap - 1] - self.nose_at[trap]
             speed = min(isqrt(run_up), self.line_speed)
@@ -100,5 +135,5 @@ class Scale:
             cruise = speed + self.call_at - top_speed
             reach = top_speed**2 - speed**2 + 2 * top_speed * cruise
             if reach > self.nose_at[trap] + self.spacing:
-                return trap - 1
-        return len(self.traps_m) - 1
+                return 2 * (trap - 1)
+        return 2 * (len(self.traps_m) - 1)

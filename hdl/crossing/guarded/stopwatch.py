@@ -4,8 +4,6 @@ from amaranth import Module, Mux, Signal
 from amaranth.lib import wiring
 from amaranth.lib.wiring import In, Out
 
-AXLES_AT_ONCE = 3
-
 
 class Stopwatch(wiring.Component):
     """A queue of running times, oldest first; an empty place holds 0.
@@ -15,9 +13,9 @@ class Stopwatch(wiring.Component):
     trusted: an axle took `longest` ticks, came from nowhere, or found the queue full.
     """
 
-    def __init__(self, *, longest: int) -> None:
+    def __init__(self, *, longest: int, axles: int) -> None:
         self.longest = longest
-        self.ages = [Signal(range(longest + 1), name=f"age{n}") for n in range(AXLES_AT_ONCE)]
+        self.ages = [Signal(range(longest + 1), name=f"age{n}") for n in range(axles)]
         super().__init__(
             {
                 "enter": In(1),

@@ -6,7 +6,7 @@ from amaranth.lib.wiring import In, Out
 
 from hdl.crossing.approach import TRANSIT_BITS
 from hdl.crossing.guarded.bounds import Bounds
-from hdl.crossing.guarded.predictor import PASS_TICKS, Predictor
+from hdl.crossing.guarded.predictor import PASS_TICKS, Pass, Predictor
 from hdl.crossing.guarded.scale import PLACE_SLACK_M, Scale
 from hdl.crossing.guarded.stopwatch import Stopwatch
 from hdl.timebase import ticks
@@ -15,10 +15,10 @@ from hdl.timebase import ticks
 class Tracker(wiring.Component):
     """One is enough for a track: a second train within the first's approach calls the warning.
 
-    `begin` marks the first axle into an empty approach. From then on `inward` and `outward` must
-    be that approach's counts, a bit for each head of its traps from the outermost in, and `give_up`
-    any other reason to stop following. Speeds are taken at the innermost trap reached: a train is
-    rigid, so the traps behind have nothing more to tell.
+    `begin` marks the first axle into an empty approach. From then on `inward` must be that
+    approach's counts, a bit for each head of its traps from the outermost in, and `give_up` any
+    count outwards or other reason to stop following. Speeds are taken at the innermost trap
+    reached: a train is rigid, so the traps behind have nothing more to tell.
 
     `earliest` is the least number of ticks in which the train could reach the road; it counts
     down to 0 whatever else happens. `waiting` is high while the train is followed and neither that
@@ -29,19 +29,21 @@ class Tracker(wiring.Component):
 
     def __init__(self, scale: Scale) -> None:
         self.scale = scale
-        self.stopwatch = Stopwatch(longest=scale.longest_transit)
+        self.stopwatch = Stopwatch(longest=scale.longest_transit, axles=scale.axles_in_trap)
         self.bounds = Bounds(scale)
         self.predictor = Predictor(scale)
         self.following = Signal()
         self.trap = Signal(range(len(scale.traps_m)))
         self.placed = Signal()  # the first axle has left that trap
+        # What the reading now in the predictor is good for: the train's place, and its speed.
+        self.placing, self.trusted = Signal(), Signal()
+        self.live = Signal()  # following, and not about to begin on another train
         self.steady = Signal(scale.time_bits)
         heads = 2 * len(scale.traps_m)
         super().__init__(
             {
                 "begin": In(1),
                 "inward": In(heads),
-                "outward": In(heads),
                 "give_up": In(1),
                 "earliest": Out(scale.time_bits),
                 "waiting": Out(1),
@@ -69,35 +71,40 @@ class Tracker(wiring.Component):
             self.predictor,
         )
         outer, inner = self.inward[0::2], self.inward[1::2]
-        reaches_next = self.following & (outer >> 1).bit_select(self.trap, 1)
+        m.d.comb += self.live.eq(self.following & ~self.begin)
+        reaches_next = self.live & (outer >> 1).bit_select(self.trap, 1)
         first_axle = ~self.placed & (self.trap == 0)
         # After too long a gap this may be another train's axle, whose speed proves nothing.
         stranger = inner[0] & bounds.gap_passed & ~first_axle
-        lost = self.give_up | self.outward.any() | stopwatch.spoilt | stranger
+        lost = self.give_up | stopwatch.spoilt | stranger
         measures = stopwatch.leave & ~stopwatch.clear & ~lost
         # If the axle behind could have crossed the trap by now, one lost or added pulse would make
         # a fast train read as a slow one. Such a reading is passed over.
         certain = stopwatch.ages[1] < scale.shortest_transit
+        starts = measures & (certain | ~self.placed) & (predictor.phase != Pass.SPEED)
         nose_at = Array(Const(at, len(bounds.at)) for at in scale.nose_at)[self.trap]
         m.d.comb += [
-            stopwatch.clear.eq(~self.following | reaches_next),
+            stopwatch.clear.eq(~self.live | reaches_next),
             stopwatch.enter.eq(
-                self.begin | reaches_next | self.following & outer.bit_select(self.trap, 1)
+                self.begin | reaches_next | self.live & outer.bit_select(self.trap, 1)
             ),
             stopwatch.leave.eq(inner.bit_select(self.trap, 1)),
-            bounds.run.eq(self.following),
-            bounds.mark.eq(inner[0] & self.following),
-            bounds.place.eq(measures & ~self.placed),
+            bounds.run.eq(self.live),
+            bounds.mark.eq(inner[0] & self.live),
+            bounds.place.eq(self.live & self.placing & predictor.speed_ready),
             bounds.at.eq(nose_at),
-            predictor.start.eq(measures & certain),
-            predictor.abort.eq(~self.following),
+            predictor.start.eq(starts),
+            predictor.abort.eq(~self.live | predictor.speed_ready & ~self.trusted),
             # The true transit may be a tick shorter than the count.
             predictor.transit.eq(stopwatch.transit - 1),
-            predictor.distance.eq(bounds.distance),
-            predictor.speed.eq(bounds.speed),
+            predictor.distance.eq(bounds.next_distance),
+            predictor.speed.eq(bounds.next_speed),
         ]
         with m.If(bounds.place & (bounds.distance > nose_at + scale.distance(PLACE_SLACK_M))):
             m.d.comb += self.too_quick.eq(1)
+
+        with m.If(starts):
+            m.d.sync += [self.placing.eq(~self.placed), self.trusted.eq(certain)]
 
         with m.If(self.begin):
             m.d.sync += [self.following.eq(1), self.trap.eq(0), self.placed.eq(0)]
@@ -116,10 +123,10 @@ class Tracker(wiring.Component):
     def _check_speed(self, m: Module) -> None:
         scale, bounds, predictor = self.scale, self.bounds, self.predictor
         mean, transit = predictor.result, predictor.rate
-        # The train may have gained speed over the second half of the transit, and during this
-        # pass. The 2 makes up for two roundings down.
-        m.d.comb += bounds.measured.eq(mean + (transit >> 1) + PASS_TICKS + 2)
-        with m.If(predictor.speed_ready):
+        # The train may have gained speed over the second half of the transit. The 3 makes up for
+        # the tick and two roundings down.
+        m.d.comb += bounds.measured.eq(mean + (transit >> 1) + 3)
+        with m.If(self.live & self.trusted & predictor.speed_ready):
             m.d.comb += bounds.limit.eq(1)
             with m.If(mean > scale.line_speed + scale.speed_slack):
                 m.d.comb += self.overspeed.eq(1)
@@ -128,7 +135,8 @@ class Tracker(wiring.Component):
 
     def _count_down(self, m: Module) -> None:
         scale, predictor = self.scale, self.predictor
-        age = Mux(predictor.steady_ready, PASS_TICKS + 1, 2 * PASS_TICKS + 1)
+        # The imagined train was already a pass in the past when the predictor read it.
+        age = Mux(predictor.steady_ready, 2 * PASS_TICKS + 1, 3 * PASS_TICKS + 1)
         fresh = predictor.result - age
         for left, ready, at_first in (
             (self.earliest, predictor.earliest_ready, scale.horizon),
@@ -136,7 +144,7 @@ class Tracker(wiring.Component):
         ):
             with m.If(self.begin):
                 m.d.sync += left.eq(at_first)
-            with m.Elif(ready):
+            with m.Elif(ready & self.following):
                 m.d.sync += left.eq(Mux(fresh >= 0, fresh, 0))
             with m.Elif(left != 0):
                 m.d.sync += left.eq(left - 1)

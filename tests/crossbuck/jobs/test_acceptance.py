@@ -202,7 +202,7 @@ def test_every_input_is_glitched_and_every_power_is_straddled():
         glitches = [glitch for each, _ in made for glitch in each.device.bench.glitches]
         inputs = {n for n, port in loaded.device.design.pins.items() if port.direction == "in"}
         assert {glitch.pin for glitch in glitches if glitch.is_noise} == inputs
-        for scenario in (each for each, case in made if case.uptime):
+        for scenario in (each for each, case in made if "uptime" in case.name):
             faults = scenario.device.faults
             resets_s = [0, *(f.at_s + f.for_s for f in faults if f.wires == ("rst",))]
             ups_s = [f.at_s - max(t for t in resets_s if t <= f.at_s) for f in faults]

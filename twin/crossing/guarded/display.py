@@ -15,12 +15,14 @@ _ROUNDING_S = 1e-5
 class GuardedDisplay:
     """It is told to `refresh` whenever one of its `controllers` may have changed."""
 
-    def __init__(self, sim: Simulation, site: Site) -> None:
+    def __init__(
+        self, sim: Simulation, site: Site, controllers: Sequence[GuardedController]
+    ) -> None:
         self._sim = sim
         self._site = site
         self._lit = 0
         self._next_step = Timer(sim, self.refresh)
-        self.controllers: Sequence[GuardedController] = ()
+        self.controllers = controllers
         for side in SIDES:
             sim.wire(f"arrow_{side}")
 
@@ -32,7 +34,8 @@ class GuardedDisplay:
         if showing:
             earliest_at_s = min(controller.earliest_at_s for controller in self.controllers)
             left_s = max(earliest_at_s - sim.now_s - SENSING_ALLOWANCE_S, 0)
-            promise_s = min(left_s, horizon_s(self._site) - SENSING_ALLOWANCE_S)
+            unseen_s = min(horizon_s(self._site), *(each.unseen_s for each in self.controllers))
+            promise_s = min(left_s, unseen_s - SENSING_ALLOWANCE_S)
             lit = min(max(ceil((promise_s - _ROUNDING_S) / step_s), 1), self._lit or LEDS)
             if lit > 1 and left_s < inf:
                 self._next_step.start(left_s - (lit - 1) * step_s)

@@ -1,7 +1,7 @@
 """The soonest that a train inside the envelope can reach the road."""
 
 from itertools import pairwise
-from math import sqrt
+from math import ceil, sqrt
 
 from twin.crossing.envelope import MOST_OVERHANG_M
 from twin.crossing.site import Site
@@ -9,6 +9,8 @@ from twin.crossing.site import Site
 NOSE_ALLOWANCE_M = MOST_OVERHANG_M + 0.1
 RELAY_ALLOWANCE_S = 0.5
 LOGIC_ALLOWANCE_S = 0.02
+OPENING_ALLOWANCE_S = 0.5
+NEAREST_RELEASE_M = 20
 
 
 def earliest_s(site: Site, distance_m: float, speed_mps: float) -> float:
@@ -33,6 +35,11 @@ def call_ahead_s(site: Site) -> float:
     return site.min_warning_s + RELAY_ALLOWANCE_S + LOGIC_ALLOWANCE_S
 
 
+def hold_ahead_s(site: Site) -> float:
+    """A train that cannot arrive within this time is not called for within `min_open_s`."""
+    return max(site.warning_s, call_ahead_s(site)) + site.min_open_s + OPENING_ALLOWANCE_S
+
+
 def horizon_s(site: Site) -> float:
     """The soonest that a train not yet seen can arrive."""
     return (site.outermost_m - NOSE_ALLOWANCE_M) / site.line_speed_mps
@@ -43,14 +50,28 @@ def shortest_approach_m(site: Site) -> float:
     return call_ahead_s(site) * site.line_speed_mps + NOSE_ALLOWANCE_M - site.head_spacing_m
 
 
-def release_trap(site: Site) -> int:
-    """The trap, from 0 at the outermost, that a leaving train must pass for the road to open.
+def opening_approach_m(site: Site) -> float:
+    """With this approach, no train that enters an empty side can cut an opening short."""
+    return hold_ahead_s(site) * site.line_speed_mps + NOSE_ALLOWANCE_M - site.head_spacing_m
 
-    A train that has passed it, stops short of the next trap out and comes back is seen in time.
+
+def release_head_m(site: Site) -> float:
+    """In whole metres: where a train that sets back at the most allowed is seen in time."""
+    needed_m = site.setting_back_mps * call_ahead_s(site) + NOSE_ALLOWANCE_M
+    return max(ceil(needed_m - 1e-9), NEAREST_RELEASE_M)
+
+
+def release_head(site: Site) -> int:
+    """The head, from 0 at the outermost, that a leaving train must pass for the road to open.
+
+    With no head for the purpose, it is the outer head of a trap: the innermost trap that sees a
+    train in time if it stops short of the next trap out, and comes back.
     """
+    if site.setting_back_mps:
+        return 2 * len(site.traps_m)
     for trap, (further_m, trap_m) in enumerate(pairwise(site.traps_m)):
         speed_mps = sqrt(2 * site.max_accel_mps2 * (further_m - trap_m))
         distance_m = trap_m + site.head_spacing_m - NOSE_ALLOWANCE_M
         if earliest_s(site, distance_m, speed_mps) < call_ahead_s(site):
-            return trap
-    return len(site.traps_m) - 1
+            return 2 * trap
+    return 2 * (len(site.traps_m) - 1)

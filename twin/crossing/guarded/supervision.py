@@ -2,9 +2,11 @@
 
 from enum import IntEnum
 from functools import partial
+from itertools import pairwise
 
 from twin.crossing.controller import MOST_BETWEEN_HEADS, STUCK_S
 from twin.crossing.counting import MOST_AXLES, elements
+from twin.crossing.site import Site
 from twin.simulation import Action, Simulation, Timer
 
 STRAY_S = 60.0
@@ -30,21 +32,25 @@ class Cause(IntEnum):
 class Supervision:
     """`heads` runs from side A to side B, and `axles[n]` is the count between heads n and n + 1.
 
-    It starts in service. Only a sweep ends a fault: the track empties after every head has counted
-    an axle. If the counts are lost, a preparatory reset must come first.
+    It starts in service. A fault ends with the track empty, and as a rule only after a sweep: every
+    head has counted an axle. None is owed for a wheel that stood on a head, or for a train that
+    stood too long. If the counts are lost, a preparatory reset must come first.
     """
 
-    def __init__(self, sim: Simulation, heads: list[str], changed: Action) -> None:
+    def __init__(self, sim: Simulation, site: Site, heads: list[str], changed: Action) -> None:
         self._sim = sim
         self._heads = heads
         self._changed = changed
         self.axles = [0] * (len(heads) - 1)
         self.cause = Cause.NONE
-        middle = len(self.axles) // 2
         self._in_trap = [
-            min(n, 2 * middle - n) % 2 == 0 and n != middle for n in range(2 * middle + 1)
+            {first[-5:], second[-5:]} == {"outer", "inner"} and first[:-5] == second[:-5]
+            for first, second in pairwise(heads)
         ]
-        self._counts_lost = False
+        self._counts_lost = self._sweep_owed = False
+        self._max_standing_s = site.max_standing_s
+        self._noted: set[int] = set()  # the sections that have held axles since `_standing` began
+        self._standing = Timer(sim, self._find_stray)
         self._heard: set[int] = set()
         self._stuck: set[int] = set()
         self._stray = Timer(sim, self._find_stray)
@@ -66,9 +72,14 @@ class Supervision:
                     self._lose_count(silent=not {section, section + 1} <= self._heard | {head})
 
         if not any(self.axles):
-            if len(self._heard) == len(self._heads) and not self._counts_lost:
-                self.cause = Cause.NONE
+            if len(self._heard) == len(self._heads):
+                self._sweep_owed = False
             self._heard.clear()
+        occupied = {section for section, axles in enumerate(self.axles) if axles}
+        self._noted &= occupied
+        if not self._noted:
+            self._noted = occupied
+            self._standing.start(self._max_standing_s)
         places = {
             in_trap for in_trap, axles in zip(self._in_trap, self.axles, strict=True) if axles
         }
@@ -79,6 +90,7 @@ class Supervision:
 
     def complain(self, cause: Cause) -> None:
         """A fault that leaves the counts good. The first one is kept."""
+        self._sweep_owed |= cause != Cause.MISCOUNT
         if self.cause == Cause.NONE:
             self.cause = cause
 
@@ -87,7 +99,9 @@ class Supervision:
         self.axles = [0] * len(self.axles)
         self.cause = cause
         self._counts_lost = cause == Cause.RESTART
+        self._sweep_owed = True
         self._heard.clear()
+        self._noted.clear()
         self._stray.stop()
         if cause == Cause.RESTART:
             self._stuck.clear()
@@ -95,9 +109,21 @@ class Supervision:
                 timer.stop()
                 self._watch_cover(number)
 
-    def report_stuck(self) -> None:
-        if self._stuck and not self._counts_lost:
+    def review(self, *, resetting: bool) -> None:
+        """Bring `cause` up to date."""
+        self._sweep_owed |= not all(map(self._wheel_may_be_on, self._stuck))
+        if self._stuck and not (self._counts_lost or resetting):
             self.cause = Cause.STUCK_HEAD
+        elif not (self._counts_lost or self._sweep_owed or any(self.axles)):
+            self.cause = Cause.NONE
+        if self.cause or not self._noted:
+            self._standing.stop()
+
+    def _wheel_may_be_on(self, head: int) -> bool:
+        """Its axle is counted in a section next to the head, unless it is all but outside."""
+        _, near = elements(self._heads[head])
+        outside = head in (0, len(self.axles)) and not self._sim[near]
+        return outside or any(self.axles[max(head - 1, 0) : head + 1])
 
     def _lose_count(self, *, silent: bool) -> None:
         if not self._counts_lost and self.cause != Cause.STUCK_HEAD:
@@ -106,6 +132,8 @@ class Supervision:
 
     def _watch_cover(self, head: int) -> None:
         sim = self._sim
+        if head in self._stuck:
+            sim.at(sim.now_s, self._changed)  # once any axle in this change has been counted
         if sim["rst"] or not any(sim[wire] for wire in elements(self._heads[head])):
             self._covered[head].stop()
             self._stuck.discard(head)
@@ -118,6 +146,6 @@ class Supervision:
         self._changed()
 
     def _find_stray(self) -> None:
-        """No vehicle is short enough to stand in a trap with no axle outside it."""
+        """Axles have stood for too long, or in a trap, which no vehicle is short enough for."""
         self.complain(Cause.MISCOUNT)
         self._changed()

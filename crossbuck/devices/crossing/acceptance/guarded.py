@@ -12,9 +12,9 @@ from twin.crossing.controller import MOST_BETWEEN_HEADS, SLOWEST_MPS
 from twin.crossing.counting import MOST_AXLES
 from twin.crossing.envelope import LEAST_TRAIN_GAP_M
 from twin.crossing.guarded.follower import (
-    MOST_AXLES_IN_TRAP,
     QUICKEST_SHARE,
     TIMING_ALLOWANCE_S,
+    most_axles_in_trap,
     speed_slack_mps,
 )
 from twin.crossing.guarded.reach import horizon_s
@@ -87,9 +87,9 @@ def _pairs(approach: Approach, margin_s: float) -> Case:
         script.axle(approach.route[-1][0])  # An opposing axle calls, and shows what was made of it.
         script.wait(0.3)
         script.sweep()
-    for count in MOST_AXLES_IN_TRAP, MOST_AXLES_IN_TRAP + 1:
+    for count in most_axles_in_trap(site), most_axles_in_trap(site) + 1:
         for number in range(count):
-            timed(script, first_s * (1 + number / 50), at=number * first_s / 5)
+            timed(script, first_s * (1 + number / 50), at=number * first_s / 7)
         script.wait(2 * first_s + horizon_s(site))
         script.sweep()
     for head in approach.heads[:-1]:  # One turns back.

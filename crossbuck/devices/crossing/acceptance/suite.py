@@ -6,6 +6,8 @@ from crossbuck.devices.crossing.acceptance.duplex import duplex
 from crossbuck.devices.crossing.acceptance.guarded import guarded
 from crossbuck.devices.crossing.acceptance.inputs import inputs
 from crossbuck.devices.crossing.acceptance.paper import paper
+from crossbuck.devices.crossing.acceptance.read_back import read_back
+from crossbuck.devices.crossing.acceptance.reopening import reopening
 from crossbuck.devices.crossing.acceptance.script import approaches
 from crossbuck.devices.crossing.acceptance.trains import trains
 from crossbuck.devices.crossing.acceptance.uptime import uptime
@@ -18,6 +20,10 @@ def cases(site: Site, margin_s: float) -> Iterator[Case]:
         yield from trains(approach)
         yield from inputs(approach, margin_s)
         yield from (guarded if site.policy == "guarded" else paper)(approach, margin_s)
+        if site.policy == "guarded":
+            yield from reopening(approach, margin_s)
         if site.channels == 2:
             yield from duplex(approach)
+    if site.read_back:
+        yield from read_back(approaches(site)[0], margin_s)
     yield from uptime(site)
