@@ -27,6 +27,8 @@ if TYPE_CHECKING:
     from crossbuck.jobs.prove.results import ProofResult
     from crossbuck.jobs.replay.job import replay
     from crossbuck.jobs.run_testbench import run_testbench
+    from crossbuck.jobs.search.job import search
+    from crossbuck.jobs.search.results import SearchResult
     from crossbuck.jobs.simulate import simulate
     from crossbuck.jobs.verify.job import verify
     from crossbuck.report.html import write_report
@@ -43,6 +45,7 @@ __all__ = [
     "Result",
     "Scenario",
     "ScenarioResult",
+    "SearchResult",
     "ToolError",
     "build",
     "capacity",
@@ -59,6 +62,7 @@ __all__ = [
     "replay",
     "replay_fault",
     "run_testbench",
+    "search",
     "simulate",
     "speeds",
     "verify",
@@ -76,6 +80,7 @@ _HOMES = {
     "Result": "simulation.results",
     "Scenario": "devices.scenario",
     "ScenarioResult": "simulation.results",
+    "SearchResult": "jobs.search.results",
     "ToolError": "base.errors",
     "build": "jobs.build",
     "capacity": "jobs.calculations",
@@ -92,6 +97,7 @@ _HOMES = {
     "replay": "jobs.replay.job",
     "replay_fault": "jobs.faults.job",
     "run_testbench": "jobs.run_testbench",
+    "search": "jobs.search.job",
     "simulate": "jobs.simulate",
     "speeds": "jobs.calculations",
     "verify": "jobs.verify.job",

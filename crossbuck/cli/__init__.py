@@ -22,6 +22,7 @@ from crossbuck.cli import (
     plan,
     prove,
     replay,
+    search,
     simulate,
     verify,
 )
@@ -40,6 +41,7 @@ for command in (
     verify.verify,
     simulate.simulate,
     plan.plan,
+    search.search,
     prove.prove,
     faults.faults,
     build.build,

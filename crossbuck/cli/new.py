@@ -10,7 +10,7 @@ from crossbuck.cli.common import Json, print_json
 def new(
     name: Annotated[str, typer.Argument(metavar="NAME", help="The file; .toml is added.")],
     device: Annotated[
-        str, typer.Option(metavar="KIND", help="crossing, block or lineside.")
+        str, typer.Option(metavar="KIND", help="crossing, guarded, block or lineside.")
     ] = "crossing",
     as_json: Json = False,
 ) -> None:

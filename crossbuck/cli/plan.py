@@ -93,7 +93,8 @@ def _print(result: PlanResult) -> None:
     if placed := result.placement:
         show(
             f"Guarded with these traps, the mean steady warning is {figure(placed.mean_steady_s)} s"
-            f" and the mean closed time {figure(placed.mean_closed_s)} s. For [site]:"
+            f" and the mean closed time {figure(placed.mean_closed_s)} s, or "
+            f"{figure(placed.band_closed_s)} s over 10 % either side of each speed. For [site]:"
         )
         show(f"  {placed.line}")
     worst = result.worst
@@ -137,6 +138,8 @@ def _print_sizing(sizing: Sizing) -> None:
         ("shortest guarded approach", str(sizing.shortest_guarded_m), "m"),
         ("this approach", f"{sizing.approach_m:g}", "m"),
     ]
+    if sizing.opening_approach_m:
+        rows.insert(-1, ("guarded approach for min_open_s", str(sizing.opening_approach_m), "m"))
     print_table(["sizing", ">", ""], rows)
     if sizing.assumed:
         values = ", ".join(f"{key} = {sizing.inputs[key]:g}" for key in sizing.assumed)

@@ -78,9 +78,22 @@ class Evidence:
                 clear_m = site.road_width_m + train.length_m
                 for span in train.motion.spans(-site.outermost_m - 1, clear_m):
                     yield *span, train
+            else:  # It may go right through, and then come in again from this side.
+                out_m = site.road_width_m + site.outermost_m - site.sensor_m + train.axles_m[-1]
+                for back_s, step in train.motion.passes(out_m):
+                    if step < 0:
+                        spans = train.motion.spans(0, out_m + 1)
+                        from_s, to_s = next(span for span in spans if span[1] >= back_s)
+                        yield max(from_s, _turned_s(train, back_s)), to_s, train
             for earlier, visit in pairwise(train.visits(site)):
                 if visit.side == side:
                     yield earlier.cleared_s, visit.cleared_s, train
+
+
+def _turned_s(train: Train, time_s: float) -> float:
+    """When a train that is running backwards last stopped running forwards."""
+    pairs = pairwise(train.motion.pieces)
+    return max((b.start_s for a, b in pairs if a.heading > 0 and b.start_s <= time_s), default=0)
 
 
 class _Spans:

@@ -11,6 +11,7 @@ from twin.rules import Breach, Violation, breaches
 
 BARRIER_LEAD_S = 5.0
 DISPLAY_SLACK_S = 0.5
+_ARROW_S = 0.01  # An arrow may go out so long before the last LED.
 # The rules that keep road users from trains.
 PROTECTING = ("min-warning", "warning-held", "barrier-down")
 
@@ -58,6 +59,13 @@ def _display_honest(run: Evidence) -> Iterator[Breach]:
 
 def _last_led(run: Evidence) -> Iterator[Breach]:
     for lit_s, dark_s in run.trace["led1"].spans():
+        if dark_s < inf and any(
+            _has_backed_out(run, train, dark_s)
+            for side in SIDES
+            if run.trace[f"arrow_{side}"].before(dark_s - _ARROW_S)
+            for train in run.approaching(side, dark_s)
+        ):
+            continue  # It goes out as the train that it shows leaves the site.
         # The LED stands for the first to arrive of the trains that were coming when it lit.
         awaited = [
             (visit, train)

@@ -10,13 +10,13 @@ from twin.crossing.site import Site
 
 
 def read_site(table: SiteTable) -> Site:
-    """Only the guarded policy has further traps; the others pass over them, for comparison."""
+    """Only the guarded policy has further heads; the others pass over them, for comparison."""
     guarded = table.policy == "guarded"
     site = Site(
         line_speed_mps=table.line_speed_kmh / 3.6,
         barriers=table.crossing_class == 1,
         extra_traps_m=tuple(table.extra_traps_m if guarded else ()),
-        setting_back_mps=(table.setting_back_kmh or 0) / 3.6,
+        setting_back_mps=(table.setting_back_kmh or 0) / 3.6 if guarded else 0,
         **table.model_dump(
             exclude={"line_speed_kmh", "crossing_class", "extra_traps_m", "setting_back_kmh"}
         ),

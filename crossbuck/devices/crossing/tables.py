@@ -17,7 +17,6 @@ from twin.stock import STOCK
 MIN_AXLE_PITCH_M = LEAST_AXLE_PITCH_M
 # From one trap to the next, and from the last to the road.
 MIN_TRAP_M = 20
-GUARDED_KEYS = ("setting_back_kmh", "max_standing_s", "read_back")
 
 
 class SiteTable(Table):
@@ -52,12 +51,8 @@ class SiteTable(Table):
 
     @model_validator(mode="after")
     def _keys_suit_the_policy(self) -> Self:
-        for key in GUARDED_KEYS:
-            if (
-                self.policy != "guarded"
-                and getattr(self, key) != SiteTable.model_fields[key].default
-            ):
-                raise ValueError(f'{key} needs policy = "guarded"')
+        if self.read_back and self.policy != "guarded":
+            raise ValueError('read_back needs policy = "guarded"')
         if self.setting_back_kmh and not self.setting_back:
             raise ValueError("give setting_back_kmh or setting_back = false, not both")
         return self
@@ -65,7 +60,7 @@ class SiteTable(Table):
 
 def under_policy(site: Mapping[str, Any], policy: str) -> dict[str, Any]:
     """A `[site]` table under another policy, for comparison."""
-    kept = {key: site[key] for key in site if policy == "guarded" or key not in GUARDED_KEYS}
+    kept = {key: site[key] for key in site if policy == "guarded" or key != "read_back"}
     return kept | {"policy": policy}
 
 

@@ -8,7 +8,7 @@ from crossbuck.base import outputs
 from crossbuck.base.errors import InputError
 from crossbuck.inputs.schema import suggestion
 
-DEVICES = ("crossing", "block", "lineside")
+DEVICES = ("crossing", "guarded", "block", "lineside")
 
 
 def new(name: str | PathLike[str], *, device: str = "crossing") -> Path:

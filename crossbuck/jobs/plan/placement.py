@@ -1,35 +1,36 @@
-"""Where to put a guarded site's further traps, for the least mean steady warning.
+"""Where to put a guarded site's further traps, for the least mean closed time.
 
-A trap puts the warning off only for trains that reach it before the warning is called, and the
-nearer the road it is, the more it does for those. So the next trap belongs just short of a place
-where the twin, with the traps so far, calls the warning for one of the speeds.
+A trap helps only the trains that reach it before the warning is called, so a layout tuned to
+exact speeds fails a train that is a little slower. Each speed therefore stands for a band. Layouts
+are sifted by a formula, and the best of them are then run on the twin.
 """
 
-from dataclasses import dataclass
-from math import ceil, floor
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from functools import cache
+from itertools import pairwise
+from math import ceil, floor, inf
+from random import Random
 from statistics import fmean
 
 from crossbuck.base import progress
 from crossbuck.base.errors import InputError
+from crossbuck.devices.crossing.site_reading import read_site
 from crossbuck.devices.crossing.tables import MIN_TRAP_M, SiteTable
 from crossbuck.jobs.plan.results import Placement, mean
-from crossbuck.jobs.plan.runs import lead_s, passage
-from crossbuck.jobs.plan.study import Stock, Study, Table, refusal
-from twin.crossing.guarded.reach import LOGIC_ALLOWANCE_S, RELAY_ALLOWANCE_S
+from crossbuck.jobs.plan.runs import Passage, passage
+from crossbuck.jobs.plan.steady import call_distance_m, first_reading_m
+from crossbuck.jobs.plan.study import SLOWEST_KMH, Study, refusal
+from twin.crossing.guarded.reach import release_head
+from twin.crossing.sensors import ROAD_HEAD_M, heads
+from twin.crossing.site import Site
 
 MOST_TRAPS = 4
-_KEPT = 3  # layouts that go on to be given another trap
-_SPARE_M = 2  # so that a tick of error in the gateware does not call the warning first
+BAND = (0.9, 0.95, 1, 1.05, 1.1)
+_PLACES = 200  # that a trap may have
+_STARTS, _FINALISTS = 12, 2
 
-
-@dataclass(frozen=True)
-class _Layout:
-    extra_m: list[int]
-    warnings_s: dict[tuple[Stock, float], float]
-
-    @property
-    def mean_s(self) -> float:
-        return fmean(self.warnings_s.values())
+_Layout = tuple[int, ...]
 
 
 def place(study: Study, traps: int) -> Placement | None:
@@ -39,43 +40,83 @@ def place(study: Study, traps: int) -> Placement | None:
     table = SiteTable.model_validate(study.equipment.get("site", {}))
     if refusal(table, policy="guarded", extra_traps_m=[]):
         return None
-    if table.approach_m < traps * MIN_TRAP_M:
-        raise InputError(f"--traps {traps} needs an approach of {traps * MIN_TRAP_M} m")
+    site = read_site(table.model_copy(update={"policy": "guarded", "extra_traps_m": []}))
+    nearest_m = ceil(heads(site).get("_release", 0)) + MIN_TRAP_M
+    if site.approach_m < (needed_m := nearest_m + (traps - 1) * MIN_TRAP_M):
+        raise InputError(f"--traps {traps} needs an approach of {needed_m} m")
 
-    layouts = [_tried(study, [])]
-    for to_place in range(traps - 1, 0, -1):
-        progress.say(f"Placing traps: {traps - to_place + 1} of {traps}")
-        grown = [
-            _tried(study, [*layout.extra_m, trap_m])
-            for layout in layouts
-            for trap_m in _next_places_m(study, layout, to_place)
-        ]
-        layouts = sorted(grown, key=lambda layout: layout.mean_s)[:_KEPT]
-    best = layouts[0]
-    runs = [passage(_scenario(study, best.extra_m, *train)) for train in best.warnings_s]
+    progress.say("Placing traps")
+    band_kmh = [
+        min(max(share * kmh, SLOWEST_KMH), study.line_kmh)
+        for kmh in study.speeds_kmh
+        for share in BAND
+    ]
+    sieve = _Sieve(study, site, band_kmh, nearest_m)
+    found = {sieve.improved(start) for start in sieve.starts(traps - 1)}
+    finalists = sorted(sorted(found), key=sieve.closed_s)[:_FINALISTS]
+
+    @cache
+    def runs(layout: _Layout, kmh: float) -> list[Passage]:
+        keys = {"policy": "guarded", "extra_traps_m": list(layout)}
+        return [passage(study.scenario(stock, kmh, (), **keys)) for stock in study.stock]
+
+    def closed_s(layout: _Layout, speeds_kmh: Sequence[float]) -> float | None:
+        return mean([run.closed_s for kmh in speeds_kmh for run in runs(layout, kmh)])
+
+    best = min(finalists, key=lambda layout: closed_s(layout, band_kmh) or inf)
     return Placement(
-        extra_traps_m=best.extra_m,
-        mean_steady_s=mean([run.warning_s for run in runs]),
-        mean_closed_s=mean([run.closed_s for run in runs]),
+        extra_traps_m=list(best),
+        mean_steady_s=mean([run.warning_s for kmh in study.speeds_kmh for run in runs(best, kmh)]),
+        mean_closed_s=closed_s(best, study.speeds_kmh),
+        band_closed_s=closed_s(best, band_kmh),
     )
 
 
-def _next_places_m(study: Study, layout: _Layout, to_place: int) -> list[int]:
-    furthest_m = floor(min([study.site.approach_m, *layout.extra_m])) - MIN_TRAP_M
-    nearest_m = to_place * MIN_TRAP_M
-    places_m = set()
-    for (stock, kmh), warning_s in layout.warnings_s.items():
-        if warning_s > study.site.warning_s:
-            called_s = warning_s + RELAY_ALLOWANCE_S + LOGIC_ALLOWANCE_S
-            places_m.add(max(ceil(called_s * kmh / 3.6 + stock.axles_m[0] + _SPARE_M), nearest_m))
-    # Where no place would gain anything, the trap that was asked for still needs one.
-    return sorted(m for m in places_m if m <= furthest_m) or [(furthest_m + nearest_m) // 2]
+class _Sieve:
+    """Moves one trap at a time to its best place, from several layouts to start with."""
 
+    def __init__(self, study: Study, site: Site, band_kmh: list[float], nearest_m: int) -> None:
+        self._site = site
+        self._trains = [(stock.axles_m, kmh / 3.6) for stock in study.stock for kmh in band_kmh]
+        self._furthest_m = floor(site.approach_m) - MIN_TRAP_M
+        self._nearest_m = nearest_m
+        self._step_m = ceil(site.approach_m / _PLACES)
+        self._leads_m = [first_reading_m(site, *train) for train in self._trains]
+        self._calls_m = cache(lambda at_m: [call_distance_m(site, *t, at_m) for t in self._trains])
+        self.closed_s = cache(self._closed_s)
 
-def _tried(study: Study, extra_m: list[int]) -> _Layout:
-    trains = [(stock, kmh) for stock in study.stock for kmh in study.speeds_kmh]
-    return _Layout(extra_m, {train: lead_s(_scenario(study, extra_m, *train)) for train in trains})
+    def starts(self, count: int) -> Iterator[_Layout]:
+        rng = Random(0)
+        spare_m = self._furthest_m - self._nearest_m - (count - 1) * MIN_TRAP_M
+        for _ in range(_STARTS):
+            shifts_m = sorted(rng.randrange(0, spare_m + 1, self._step_m) for _ in range(count))
+            yield tuple(self._nearest_m + m + n * MIN_TRAP_M for n, m in enumerate(shifts_m))[::-1]
 
+    def improved(self, layout: _Layout) -> _Layout:
+        while (better := min([layout, *self._neighbours(layout)], key=self.closed_s)) != layout:
+            layout = better
+        return layout
 
-def _scenario(study: Study, extra_m: list[int], stock: Stock, kmh: float) -> Table:
-    return study.scenario(stock, kmh, policy="guarded", extra_traps_m=extra_m)
+    def _neighbours(self, layout: _Layout) -> Iterator[_Layout]:
+        for moved_m in layout:
+            for to_m in range(self._nearest_m, self._furthest_m + 1, self._step_m):
+                other = sorted([to_m, *(at_m for at_m in layout if at_m != moved_m)], reverse=True)
+                if all(far_m - near_m >= MIN_TRAP_M for far_m, near_m in pairwise(other)):
+                    yield tuple(other)
+
+    def _closed_s(self, layout: _Layout) -> float:
+        """Less the time to cross the road, which no layout alters."""
+        site = replace(self._site, extra_traps_m=layout)
+        release_m = list(heads(site).values())[release_head(site)]
+        calls_m = self._calls_m(site.approach_m)
+        for trap_m in layout:
+            calls_m = [
+                again_m if call_m < trap_m - lead_m else call_m
+                for call_m, again_m, lead_m in zip(
+                    calls_m, self._calls_m(trap_m), self._leads_m, strict=True
+                )
+            ]
+        beyond_m = release_m if site.setting_back else ROAD_HEAD_M
+        return fmean(
+            (m + beyond_m) / mps for m, (_, mps) in zip(calls_m, self._trains, strict=True)
+        )

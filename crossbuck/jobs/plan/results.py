@@ -51,6 +51,7 @@ class Sizing:
     warning_length_m: float
     shortest_guarded_m: int
     approach_m: float
+    opening_approach_m: int | None = None
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -70,6 +71,7 @@ class Placement:
     extra_traps_m: list[int]
     mean_steady_s: float | None
     mean_closed_s: float | None
+    band_closed_s: float | None = None  # over 10 % either side of each speed
 
     @property
     def line(self) -> str:

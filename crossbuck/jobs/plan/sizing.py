@@ -1,12 +1,12 @@
 """The sizing formulas, applied to a scenario."""
 
 from collections.abc import Mapping
-from math import floor
+from math import ceil, floor
 from typing import Any
 
 from crossbuck.devices.crossing.tables import MIN_TRAP_M, SizingTable
 from crossbuck.jobs.plan.results import Sizing
-from twin.crossing.guarded.reach import shortest_approach_m
+from twin.crossing.guarded.reach import opening_approach_m, shortest_approach_m
 from twin.crossing.site import Site
 from twin.crossing.sizing import clearing_time_s, control_length_m
 
@@ -24,4 +24,5 @@ def size(site: Site, tables: Mapping[str, Any]) -> Sizing:
         # In whole metres, rounded as they are when a site is refused.
         shortest_guarded_m=max(floor(shortest_approach_m(site) + 0.1) + 1, MIN_TRAP_M),
         approach_m=site.approach_m,
+        opening_approach_m=ceil(opening_approach_m(site)) if site.min_open_s else None,
     )

@@ -7,7 +7,7 @@ from typing import Any, Self, TypeVar
 from crossbuck.base.errors import InputError
 from crossbuck.devices.crossing.device import Crossing
 from crossbuck.devices.crossing.site_reading import read_site
-from crossbuck.devices.crossing.tables import SiteTable
+from crossbuck.devices.crossing.tables import SiteTable, under_policy
 from twin.crossing.envelope import inside_envelope
 from twin.crossing.site import Site, Train
 from twin.motion import Motion
@@ -67,7 +67,10 @@ class Study:
     ) -> Table:
         """The tables for one train alone. `site` takes the place of keys of the file's."""
         tables = {**self.equipment, "site": {**self.equipment.get("site", {}), **site}}
-        if tables["site"].get("policy") == "guarded":
+        tables["site"] = under_policy(tables["site"], site.get("policy", self.site.policy))
+        if tables["site"].get("setting_back") is False:
+            tables["site"].pop("setting_back_kmh", None)
+        if tables["site"]["policy"] == "guarded":
             tables.pop("display", None)  # It has no 555.
         layout = {"stock": stock.name} if stock.name in STOCK else {"axles_m": list(stock.axles_m)}
         return {**tables, "train": [{**layout, "speed_kmh": speed_kmh, "changes": list(changes)}]}

@@ -1,9 +1,11 @@
 """The job `prove`: a core's specifications, checked for all inputs and for all time."""
 
 from collections import defaultdict
+from collections.abc import Callable
 from dataclasses import replace
 from os import PathLike
 from pathlib import Path
+from typing import Any
 
 from crossbuck.base import outputs
 from crossbuck.base.guard import guarded
@@ -11,8 +13,9 @@ from crossbuck.base.parallel import spread
 from crossbuck.devices.design import Design
 from crossbuck.devices.scenario import ScenarioSource, load_scenario
 from crossbuck.jobs.prove.induction import settle
+from crossbuck.jobs.prove.lemmas import settle_lemma
 from crossbuck.jobs.prove.results import ProofResult, Verdict, weakest
-from hdl.properties.catalogue import specifications
+from hdl.properties.catalogue import lemmas, specifications
 
 
 @guarded
@@ -32,12 +35,15 @@ def prove(
 def prove_design(
     design: Design, *, waves: str | PathLike[str] | None = None, jobs: int | None = None
 ) -> ProofResult:
-    calls = []
+    calls: list[tuple[Any, ...]] = []
     for each in design.parts or [design]:
         core = each.specimen
-        calls += [(each, kind, part) for kind in specifications(core) for part in kind.parts(core)]
+        calls += [
+            (settle, each, kind, part) for kind in specifications(core) for part in kind.parts(core)
+        ]
+        calls += [(settle_lemma, each, kind) for kind in lemmas(core)]
     by_claim = defaultdict(list)
-    for found in spread(settle, calls, doing="Proving", jobs=jobs):
+    for found in spread(_call, calls, doing="Proving", jobs=jobs):
         for verdict in found:
             by_claim[verdict.specification, verdict.name].append(verdict)
     verdicts = list(map(weakest, by_claim.values()))
@@ -47,6 +53,10 @@ def prove_design(
         properties=[verdict for verdict in verdicts if verdict.cover],
         invariants=[verdict for verdict in verdicts if not verdict.cover],
     )
+
+
+def _call(work: Callable[..., list[Verdict]], *arguments: Any) -> list[Verdict]:
+    return work(*arguments)
 
 
 def _with_waves_in(folder: Path, verdict: Verdict) -> Verdict:

@@ -63,13 +63,16 @@ class Supervision:
         """An axle passes a head: `step` is 1 towards side B and -1 towards side A."""
         if head not in self._stuck:
             self._heard.add(head)
+        impossible = []
         for section, change in (head - 1, -step), (head, step):
             if 0 <= section < len(self.axles):
                 most = MOST_BETWEEN_HEADS if self._in_trap[section] else MOST_AXLES
                 if 0 <= self.axles[section] + change <= most:
                     self.axles[section] += change
                 else:
-                    self._lose_count(silent=not {section, section + 1} <= self._heard | {head})
+                    impossible += [section, section + 1]
+        if impossible:
+            self._lose_count(silent=not set(impossible) <= self._heard | {head})
 
         if not any(self.axles):
             if len(self._heard) == len(self._heads):

@@ -200,7 +200,8 @@ def _full_count(approach: Approach) -> Case:
     script, route = Script(approach), approach.route
     own = route[: len(approach.heads)]
     _walk(script, own)
-    for part in *(own[place : place + 2] for place in range(0, len(own) - 1, 2)), own[-1:]:
+    traps = 2 * len(approach.site.traps_m)
+    for part in *(own[at : at + 2] for at in range(0, traps, 2)), *([head] for head in own[traps:]):
         script.run(part, count=MOST_AXLES - 1)
     script.wait(0.2)
     script.run(own)

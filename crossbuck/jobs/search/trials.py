@@ -1,0 +1,158 @@
+"""Runs bred traffic through the twin, and says how near it came to harm and what was new in it."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, replace
+from itertools import pairwise
+from math import inf
+from random import Random
+from typing import Any
+
+from crossbuck.base.errors import InputError
+from crossbuck.devices.crossing.device import Crossing
+from crossbuck.devices.reference import run_twin
+from crossbuck.devices.scenario import Scenario, load_scenario
+from crossbuck.jobs.search.journeys import Breeder, Traffic, trains
+from twin.crossing.envelope import outside_envelope
+from twin.crossing.evidence import Evidence
+from twin.crossing.guarded.reach import earliest_s, release_head
+from twin.crossing.rules import violations
+from twin.crossing.sensors import ROAD_HEAD_M, heads
+from twin.crossing.site import Site, Train
+from twin.rules import Violation
+
+_MOST_DRAWS = 200
+
+
+@dataclass(frozen=True)
+class Margins:
+    """In seconds. Those that `could` be are what a train would have left by doing its worst."""
+
+    warning_s: float
+    display_s: float
+    could_warning_s: float
+    could_display_s: float
+
+
+@dataclass(frozen=True)
+class Trial:
+    traffic: Traffic
+    margins: Margins
+    situations: frozenset[str]
+    broken: Sequence[Violation]
+
+
+@dataclass(frozen=True)
+class Ground:
+    """The site that is searched, and its tables."""
+
+    site: Site
+    equipment: Mapping[str, Any]
+
+    def scenario(self, traffic: Traffic, name: str = "search") -> Scenario:
+        return load_scenario({**self.equipment, "train": trains(self.site, traffic)}, name=name)
+
+    def try_children(self, parents: Sequence[Traffic | None], seed: str) -> list[Trial]:
+        """One child of each parent, or new traffic for None."""
+        breeder = Breeder(self.site, Random(seed))
+        return [self._trial(*self._possible(breeder, parent)) for parent in parents]
+
+    def blamed(self, crossing: Crossing, found: Sequence[Violation]) -> list[Violation]:
+        """Guarded answers for what it promises, and a policy that promises nothing for all."""
+        guarded = self.site.policy == "guarded"
+        return [each for each in found if not guarded or each.rule in crossing.promises]
+
+    def _possible(self, breeder: Breeder, parent: Traffic | None) -> tuple[Traffic, Crossing]:
+        """Its trains keep to the envelope, all leave, and never touch."""
+        for _ in range(_MOST_DRAWS):
+            traffic = breeder.varied(parent) if parent else breeder.fresh()
+            try:
+                crossing = self.scenario(traffic).device
+            except InputError:
+                continue
+            assert isinstance(crossing, Crossing)
+            if (
+                traffic != parent
+                and not outside_envelope(self.site, crossing.trains)
+                and all(train.stays(self.site)[-1][1] < inf for train in crossing.trains)
+                and crossing.possible
+            ):
+                return traffic, crossing
+        if parent:
+            return self._possible(breeder, None)
+        raise InputError("no traffic could be drawn that fits this site")
+
+    def _trial(self, traffic: Traffic, crossing: Crossing) -> Trial:
+        run = Evidence(self.site, crossing.trains, run_twin(crossing).trace)
+        broken = self.blamed(crossing, violations(run))
+        return Trial(traffic, margins(run), frozenset(_situations(run)), broken)
+
+
+def margins(run: Evidence) -> Margins:
+    site, trace = run.site, run.trace
+    visits = (v for t, v in run.visits if site.setting_back or v == t.visits(site)[0])
+    given_s = (v.arrival_s - (run.warning_for(v.arrival_s) or (inf,))[0] for v in visits)
+    steps = pairwise(trace["lit"].changes())
+    return Margins(
+        warning_s=min((max(each_s, 0) for each_s in given_s), default=inf) - site.min_warning_s,
+        display_s=-max((excess_s for excess_s, _ in run.overstated.values()), default=-inf),
+        could_warning_s=min(
+            (_soonest_s(run, at_s) for at_s, _ in trace["warning"].spans()), default=inf
+        )
+        - site.min_warning_s,
+        could_display_s=min(
+            (
+                _soonest_s(run, end_s) - (lit - 1) * site.step_s
+                for (_, lit), (end_s, _) in steps
+                if lit > 1
+            ),
+            default=inf,
+        ),
+    )
+
+
+def _soonest_s(run: Evidence, time_s: float) -> float:
+    """The least time in which a train that is not on the road could get there."""
+    site, found_s = run.site, [inf]
+    returning = replace(site, line_speed_mps=site.setting_back_mps or site.line_speed_mps)
+    for train in run.trains:
+        nose_m, mps = train.motion.position_at(time_s), train.motion.speed_at(time_s)
+        past_m = nose_m - site.road_width_m - train.length_m
+        if train.start_s <= time_s and nose_m < 0:
+            found_s.append(earliest_s(site, -nose_m, max(mps, 0)))
+        elif past_m > 0 and site.setting_back:
+            found_s.append(earliest_s(returning, past_m, max(-mps, 0)))
+    return min(found_s)
+
+
+def _situations(run: Evidence) -> Iterator[str]:
+    """Each thing that a train does, with where it and each other train then are."""
+    for train in run.trains:
+        moves = [(train.start_s, "enters")]
+        for before, piece in pairwise(train.motion.pieces):
+            if piece.heading != before.heading:
+                moves.append((piece.start_s, ("stops", "goes on", "goes back")[int(piece.heading)]))
+        for time_s, move in moves:
+            road = "closed" if run.trace["warning"].at(time_s) else "open"
+            own = f"{move} {_place(run.site, train, time_s)}, the road {road}"
+            yield own
+            for other in run.trains:
+                if other is not train and (where := _place(run.site, other, time_s)) != "outside":
+                    way = "like" if other.side == train.side else "opposing"
+                    track = "this" if other.track == train.track else "another"
+                    yield f"{own}; {way} train on {track} track {where}"
+    for name, wave in run.trace.waves.items():
+        if name.endswith("_fault"):
+            yield from (f"fault {code:g}" for code in wave.values)
+
+
+def _place(site: Site, train: Train, time_s: float) -> str:
+    nose_m = train.motion.position_at(time_s)
+    first_m, last_m = nose_m - train.axles_m[0], nose_m - train.axles_m[-1]
+    before_m, past_m = -first_m, last_m - site.road_width_m
+    if max(before_m, past_m) > site.outermost_m + 1e-6:
+        return "outside"
+    if max(before_m, past_m) > ROAD_HEAD_M:
+        near = max(before_m, past_m) < list(heads(site).values())[release_head(site)]
+        return f"{'near' if near else 'far'} {'before' if before_m > 0 else 'past'} the road"
+    within = last_m > -ROAD_HEAD_M and first_m < site.road_width_m + ROAD_HEAD_M
+    return "between the road heads" if within else "across a road head"
