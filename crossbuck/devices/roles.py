@@ -28,6 +28,9 @@ class Safety:
     Those in `dynamic` feed a charge pump with that hold time, whose wire is `<pin>_live`. The
     vital ones act on `protections`, wires of the world on which more is safer, each with the time
     by which an edge may be out of place. Breaking one of `rules` is dangerous too.
+
+    The registers in `held_low` act on inputs that depend on the outputs. A campaign replays its
+    inputs, so it keeps them at 0, and gives them no credit.
     """
 
     vital: Sequence[str]
@@ -36,6 +39,7 @@ class Safety:
     shown: Sequence[str]
     protections: Mapping[str, float]
     rules: Sequence[str]
+    held_low: Sequence[str] = ()
 
 
 class Failable(Device):

@@ -91,23 +91,30 @@ class Netlist:
                 found.add(gate.output)
         return found - {net}
 
-    def check_apart(self, channels: Sequence[Sequence[str]], common: Iterable[str] = ()) -> None:
+    def made_only_of(self, nets: Iterable[Net]) -> set[Net]:
+        """These nets, and the outputs of the gates that have no other input."""
+        found = {"0", "1", *nets}
+        for gate in self.gates:
+            if found.issuperset(gate.inputs.values()):
+                found.add(gate.output)
+        return found
+
+    def check_apart(self, channels: Sequence[Sequence[str]], common: Iterable[Net] = ()) -> None:
         """Raise if synthesis has merged channels, each given by its outputs.
 
-        `common` names the nets that they are meant to share, with all that drives those.
+        `common` has the nets that they are meant to share, with all that drives those.
         """
-        nets = (net for name in common for net in self._find(name))
-        shared = {cell.output for cell in self.cone(nets)}
+        shared = {cell.output for cell in self.cone(common)}
         owner: dict[Net, int] = {}
         for number, outputs in enumerate(channels):
             for cell in self.cone(net for name in outputs for net in self.outputs[name]):
-                private = cell.stores and cell.output not in shared
+                private = cell.output not in shared
                 if private and owner.setdefault(cell.output, number) != number:
                     raise CrossbuckError(
                         f"synthesis has merged the channels: they share {self.labels[cell.output]}"
                     )
 
-    def _find(self, name: str) -> list[Net]:
+    def find(self, name: str) -> list[Net]:
         """A submodule's port may be left with only its name in an enclosing module."""
         *modules, signal = name.split(".")
         names = (".".join([*modules[:depth], signal]) for depth in range(len(modules), -1, -1))

@@ -13,10 +13,20 @@ from crossbuck.devices.design import Design
 from crossbuck.fpga.rtl import UserRtl
 from crossbuck.fpga.verilog import CORE_MODULE
 
+# The channels of a duplex core are mapped one by one, or they would share their like gates.
+_CHANNELS = "*.ch[12] *.ch[12]_switch *.ch[12]_modulator"
+_APART = f"""\
+setattr -mod -set keep_hierarchy 1 {_CHANNELS}
+synth_ice40 -top {{top}}
+setattr -mod -unset keep_hierarchy {_CHANNELS}
+flatten
+hierarchy -top {{top}}
+opt_clean
+write_json {{json}}"""
 # Splitting the nets keeps a simulator from seeing loops between the bits of one vector.
 _SCRIPT = """\
 {read}
-synth_ice40 -top {top} -json netlist.json
+{mapping}
 splitnets
 opt_clean -purge
 write_verilog -noattr netlist.v
@@ -25,15 +35,23 @@ write_verilog -noattr netlist.v
 _READ_USER = "read_verilog -sv source\nhierarchy -top {top}\nproc\ndelete t:$print t:$check"
 
 
+def mapping(top: str, json: str, *, apart: bool = False) -> str:
+    """The steps of a Yosys script that map a design to iCE40 cells, and write them to `json`."""
+    return _APART.format(top=top, json=json) if apart else f"synth_ice40 -top {top} -json {json}"
+
+
 def synthesise(logic: Design | UserRtl | wiring.Component) -> Path:
     """The folder that holds `netlist.json` and `netlist.v`."""
     if isinstance(logic, UserRtl):
         source = logic.text
-        script = _SCRIPT.format(read=_READ_USER.format(top=logic.module), top=logic.module)
+        read = _READ_USER.format(top=logic.module)
+        script = _SCRIPT.format(read=read, mapping=mapping(logic.module, "netlist.json"))
     else:
         component = logic.make() if isinstance(logic, Design) else logic
         source = rtlil.convert(component, name=CORE_MODULE)
-        script = _SCRIPT.format(read="read_rtlil source", top=CORE_MODULE)
+        apart = isinstance(logic, Design) and bool(logic.channels)
+        steps = mapping(CORE_MODULE, "netlist.json", apart=apart)
+        script = _SCRIPT.format(read="read_rtlil source", mapping=steps)
 
     def make(folder: Path) -> None:
         progress.say("Synthesising")

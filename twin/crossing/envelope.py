@@ -25,7 +25,7 @@ def outside_envelope(site: Site, trains: Sequence[Train]) -> dict[str, str]:
         if same_way and 0 <= gap_m * _ROUNDING < LEAST_TRAIN_GAP_M and not reasons[behind.name]:
             reasons[behind.name] = (
                 f"it enters {gap_m:.1f} m behind {ahead.name}, and the least is "
-                f"{LEAST_TRAIN_GAP_M:g}"
+                f"{LEAST_TRAIN_GAP_M:g}: a train must not part in the site"
             )
     return {name: reason for name, reason in reasons.items() if reason}
 

@@ -92,6 +92,8 @@ class Crossing(Pictured, Failable, Randomised, Accepted):
     def safety(self) -> Safety:
         site = self.site
         dynamic = circuits.dynamic_pins(site)
+        channels = [f"{name}." for name in circuits.CHANNELS] if dynamic else [""]
+        watching = site.read_back and not self._failures
         return Safety(
             vital=dynamic or circuits.controller_outputs(site),
             dynamic=dict.fromkeys(dynamic, pump.HOLD_S),
@@ -101,6 +103,7 @@ class Crossing(Pictured, Failable, Randomised, Accepted):
                 ["warning", *["barrier_down"] * site.barriers], self.tolerances["warning"].time_s
             ),
             rules=rules.PROTECTING,
+            held_low=[f"{each}read_back.fault" for each in channels if watching],
         )
 
     def exercises(self, tables: Mapping[str, Any]) -> Mapping[str, Mapping[str, Any]]:

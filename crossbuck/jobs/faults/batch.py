@@ -5,7 +5,7 @@ from collections.abc import Iterable, Sequence
 from crossbuck.jobs.faults.drift import Drift
 from crossbuck.jobs.faults.model import Combination, target_of
 from crossbuck.jobs.faults.trial import Deviation, Trial, Verdict
-from crossbuck.simulation.lanes.kernel import ONLY_COMPARED, Kernel, Lane, Watch
+from crossbuck.simulation.lanes.kernel import ONLY_COMPARED, Kernel, Lane, Strike, Watch
 from hdl.timebase import TICK_HZ
 from twin.trace import Wave
 
@@ -21,7 +21,10 @@ def run_faults(
     kernel = kernel or target.kernel
     [idle_cycles] = set(map(target.idle_cycles, batch))
     watches = _watches(kernel, trial, shown_hold=ONLY_COMPARED)
-    strikes = [[fault.strike(trial.lead_ticks) for fault in faults] for faults in batch]
+    strikes = [
+        [*(fault.strike(trial.lead_ticks) for fault in faults), *_held_low(trial, faults)]
+        for faults in batch
+    ]
     lanes = kernel.run(trial.steps, strikes, watches, idle_cycles=idle_cycles)
     judge = _Judge(trial, watches, next(lanes))
     return [judge(lane, shown_differs=lane.differs) for lane in lanes]
@@ -37,14 +40,20 @@ def run_drifts(trial: Trial, batch: Sequence[Drift]) -> list[Verdict]:
         steps = list(drift.applied(trial.steps, trial.lead_ticks))
         if drift.rate > _PLAINLY_FAST:
             unwatched = [each for each in watches if each.pin not in trial.safety.shown]
-            [lane] = kernel.run(steps, [], unwatched)
+            _, lane = kernel.run(steps, [_held_low(trial)], unwatched)
             lane = Lane(lane.changes + (b"",) * (len(watches) - len(unwatched)), False)
             verdicts.append(judge(lane, shown_differs=bool(trial.safety.shown)))
         else:
-            [lane] = kernel.run(steps, [], watches)
+            _, lane = kernel.run(steps, [_held_low(trial)], watches)
             shown = [judge.waves(each, trial.safety.shown) for each in (sound, lane)]
             verdicts.append(judge(lane, shown_differs=shown[0] != shown[1]))
     return verdicts
+
+
+def _held_low(trial: Trial, faults: Combination = ()) -> list[Strike]:
+    nets = target_of(trial.scenario.device.design).nets(trial.safety.held_low)
+    struck = {fault.net for fault in faults}
+    return [Strike(trial.lead_ticks, net, 0) for net in nets if net not in struck]
 
 
 def _watches(kernel: Kernel, trial: Trial, *, shown_hold: int) -> list[Watch]:

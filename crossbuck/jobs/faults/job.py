@@ -172,9 +172,9 @@ def _cross_check(target: Target, worst: Verdicts, count: int, seed: int) -> int:
         order[faults] = turns[worst[faults].verdict.effect]
         turns[worst[faults].verdict.effect] += 1
     sample = sorted(order, key=order.__getitem__)[:count]
-    sabotaged = Sabotaged.compile(target, sample)
     for trial in {id(worst[faults].trial): worst[faults].trial for faults in sample}.values():
         mine = [faults for faults in sample if worst[faults].trial is trial]
+        sabotaged = Sabotaged.compile(target, sample, trial.safety.held_low)
         for faults, alone in zip(mine, sabotaged.verdicts(trial, mine), strict=True):
             verdict = worst[faults].verdict
             if (alone.effect, alone.flagged) != (verdict.effect, verdict.flagged):

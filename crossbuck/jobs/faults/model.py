@@ -9,7 +9,7 @@ from functools import cache, cached_property
 from random import Random
 from typing import Literal
 
-from crossbuck.base.errors import InputError
+from crossbuck.base.errors import InputError, ToolError
 from crossbuck.devices.design import Bus, Design
 from crossbuck.fpga.boards import BOARDS
 from crossbuck.fpga.netlist import Cell, Net, Netlist
@@ -83,6 +83,12 @@ class Target:
     @cached_property
     def timebase_kernel(self) -> Kernel:
         return Kernel(self.timebase, ["rst"])
+
+    def nets(self, registers: Sequence[str]) -> list[Net]:
+        found = [self.core.find(name) for name in registers]
+        if not all(found):
+            raise ToolError(f"synthesis has not kept the names of {', '.join(registers)}")
+        return [net for nets in found for net in nets]
 
     def idle_cycles(self, faults: Combination) -> int:
         freed = any(not each.timebase and each.net in self._enables for each in faults)

@@ -24,9 +24,11 @@ class Sabotaged:
     variants: Variants
 
     @classmethod
-    def compile(cls, target: Target, choices: Sequence[Combination]) -> "Sabotaged":
+    def compile(
+        cls, target: Target, choices: Sequence[Combination], held_low: Sequence[str] = ()
+    ) -> "Sabotaged":
         whole = Netlist(target.path, CORE_MODULE, pins=True)  # with its probes
-        text = "\n".join(_verilog(whole, choices))
+        text = "\n".join(_verilog(whole, choices, target.nets(held_low)))
         return cls(target, choices, Variants.compile(text + cell_models(text), target.design.pins))
 
     def run(self, trial: Trial, ticks: int, faults: Combination, *, closed_loop: bool) -> Run:
@@ -57,7 +59,9 @@ class Sabotaged:
             )
 
 
-def _verilog(netlist: Netlist, choices: Sequence[Combination]) -> Iterator[str]:
+def _verilog(
+    netlist: Netlist, choices: Sequence[Combination], held_low: Sequence[Net]
+) -> Iterator[str]:
     def wire(net: Net) -> str:
         return f"n{net}" if isinstance(net, int) else f"1'b{net.replace('x', '0')}"
 
@@ -86,6 +90,9 @@ def _verilog(netlist: Netlist, choices: Sequence[Combination]) -> Iterator[str]:
         table = f"#(.LUT_INIT(16'b{cell.table})) " if cell.table else ""
         connections = ", ".join(f".{pin}({net})" for pin, net in pins.items())
         yield f"{cell.kind} {table}c{cell.output} ({connections});"
+        if cell.output in held_low:
+            others = (f" && {SELECT} != {n}" for n, fault in numbered if fault.net == cell.output)
+            value = f"({SELECT} != 0{''.join(others)} ? 1'b0 : {value})"
         for number, fault in numbered:
             chosen = f"{SELECT} == {number}"
             if fault.net == cell.output and fault.kind == "upset":

@@ -10,22 +10,22 @@ from hdl.crossing.duplex import DuplexCore
 
 
 class Pair(Core):
-    """Two stages for each output. The first are alike, and so merged, if they read one pin."""
+    """Two like channels. Synthesis keeps them apart only if they have a duplex core's names."""
 
     channels = (["t1_axc"], ["t1_bxc"])
 
-    def __init__(self, *sources):
-        self._sources = sources
-        inputs = dict.fromkeys(["feed_a", "feed_b"], Port("in", safe=0))
-        super().__init__(inputs | dict.fromkeys(["t1_axc", "t1_bxc"], Port("out", safe=0)))
+    def __init__(self, *names):
+        self._names = names
+        outputs = dict.fromkeys(["t1_axc", "t1_bxc"], Port("out", safe=0))
+        super().__init__({"feed_a": Port("in", safe=0), **outputs})
 
     def elaborate(self, platform):
         m = Module()
-        for [output], source, own in zip(self.channels, self._sources, "ab", strict=True):
-            first = Signal(name=f"first_{own}")
-            with m.If(self.tick):
-                m.d.sync += first.eq(self.port(source))
-                m.d.sync += self.port(output).eq(first & self.port(f"feed_{own}"))
+        for [output], name in zip(self.channels, self._names, strict=True):
+            m.submodules[name] = channel = Module()
+            first = Signal()
+            with channel.If(self.tick):
+                channel.d.sync += [first.eq(self.feed_a), self.port(output).eq(first)]
         return m
 
 
@@ -44,12 +44,12 @@ def test_duplex_keeps_like_channels_apart(tmp_path):
 
 
 def test_channels_may_share_the_shells_tick_and_reset(tmp_path):
-    result = build_core(partial(Pair, "feed_a", "feed_b"), board="icestick", out=tmp_path)
+    result = build_core(partial(Pair, "ch1", "ch2"), board="icestick", out=tmp_path)
     assert result.bitstream.is_file()
 
 
 def test_channels_that_synthesis_merges_are_refused(tmp_path):
-    with pytest.raises(CrossbuckError, match=r"merged the channels: they share \S*first_") as error:
-        build_core(partial(Pair, "feed_a", "feed_a"), board="icestick", out=tmp_path / "out")
+    with pytest.raises(CrossbuckError, match="merged the channels: they share ") as error:
+        build_core(partial(Pair, "one", "two"), board="icestick", out=tmp_path / "out")
     assert error.value.exit_status == 1
     assert not (tmp_path / "out").exists()

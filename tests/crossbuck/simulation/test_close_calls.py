@@ -1,0 +1,36 @@
+"""Where the prompt and the slow twin differ, the gateware may do as either. Only there."""
+
+import pytest
+
+from crossbuck.devices.device import Tolerance
+from crossbuck.simulation.agreement import Reference
+from twin.trace import Trace, Wave
+
+
+def trace(times_s):
+    return Trace({"x": Wave(0, times_s, [(n + 1) % 2 for n in range(len(times_s))])}, 100)
+
+
+@pytest.mark.parametrize(
+    ("prompt", "slow", "gateware", "agrees"),
+    [
+        ([10, 50], [10.015, 50], [10.012, 50], True),
+        ([10, 50], [10.015, 50], [10.017, 50], False),
+        ([10, 50], [10.015, 50], [9.998, 50], False),
+        ([10, 50], [10.015, 50], [10.012, 50.002], False),
+        ([10, 50], [10.015, 50], [10.003, 10.006, 10.009, 50], False),
+        ([10, 50], [10.015, 50], [], False),
+        ([15, 50], [10, 50], [10, 50], True),
+        ([15, 50], [10, 50], [15, 50], True),
+        ([15, 50], [10, 50], [16, 50], False),
+        ([10, 11, 50], [50], [50], True),
+        ([10, 11, 50], [50], [10], False),
+        ([10, 11, 50], [50], [20, 21, 50], False),
+        ([], [10], [], True),
+        ([], [10], [9], False),
+        ([10, 50], [10, 50], [10.012, 50], False),
+    ],
+)
+def test_only_a_doubt_is_forgiven(prompt, slow, gateware, agrees):
+    reference = Reference(trace(prompt), {"x": Tolerance(0.001)}, lambda: trace(slow))
+    assert (reference.against(trace(gateware)).disagreement is None) == agrees
