@@ -91,6 +91,16 @@ class Netlist:
                 found.add(gate.output)
         return found - {net}
 
+    @property
+    def input_inverters(self) -> list[Net]:
+        """The gates that take one input pin and nothing else: its polarity, in the board shell."""
+        return [
+            gate.output
+            for gate in self.gates
+            if len(nets := set(gate.inputs.values()) - {"0", "1"}) == 1
+            and nets.isdisjoint(self._driver)
+        ]
+
     def made_only_of(self, nets: Iterable[Net]) -> set[Net]:
         """These nets, and the outputs of the gates that have no other input."""
         found = {"0", "1", *nets}

@@ -6,7 +6,6 @@ from dataclasses import astuple, fields
 from random import Random
 
 from crossbuck.base.parallel import spread
-from crossbuck.jobs.search.journeys import Traffic
 from crossbuck.jobs.search.trials import Ground, Margins, Trial
 
 _GENERATION, _BROOD, _ELITE = 200, 25, 12
@@ -51,16 +50,16 @@ class _Pool:
                 elite.sort(key=lambda each: astuple(each.margins)[which])
                 del elite[_ELITE:]
 
-    def parents(self, count: int) -> list[Traffic | None]:
+    def parents(self, count: int) -> list[Trial | None]:
         rng, situations = self._rng, list(self._best)
         rarity = [1 / self._met[situation] for situation in situations]
 
-        def parent() -> Traffic | None:
+        def parent() -> Trial | None:
             kind = rng.random()
             if kind < _FRESH or not situations:
                 return None
             if kind < _FRESH + _BY_MARGIN:
-                return rng.choice(rng.choice(self._elites)).traffic
-            return self._best[rng.choices(situations, rarity)[0]].traffic
+                return rng.choice(rng.choice(self._elites))
+            return self._best[rng.choices(situations, rarity)[0]]
 
         return [parent() for _ in range(count)]

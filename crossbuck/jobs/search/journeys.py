@@ -130,6 +130,16 @@ class Breeder:
                 journeys[which] = self._varied(journeys[which])
         return tuple(journeys)
 
+    def pounce(self, traffic: Traffic, which: int, at_m: float) -> Traffic:
+        """One train makes for the road from this place as hard as it may, and then leaves."""
+        rng, journey = self._rng, traffic[which]
+        kept = rng.randrange(len(journey.legs))
+        road_m = (self._site.road_width_m + length_m(journey.axles_m)) / 2
+        there = replace(journey.legs[kept], to_m=at_m, ends_at=float(at_m < 0), brake_mps2=20)
+        onto = Leg(rng.uniform(0, 2), road_m, speed=1, ends_at=0, power=1, brake_mps2=20)
+        legs = (*journey.legs[: min(kept, MOST_LEGS)], there, onto, self._exit())
+        return (*traffic[:which], replace(journey, legs=legs), *traffic[which + 1 :])
+
     def _varied(self, journey: Journey) -> Journey:
         rng, other, legs = self._rng, self._journey(), list(journey.legs)
         which, kind = rng.randrange(len(legs)), rng.random()
@@ -169,13 +179,17 @@ class Breeder:
         legs = [self._leg(axles_m) for _ in range(rng.choice([0, 1, 1, 2, 2, 3]))]
         if rng.random() < 0.7:
             legs.sort(key=lambda leg: leg.to_m)
+        legs.append(self._exit())
+        if rng.random() < 0.2:  # It keeps out of the way: on one track, opposing trains must.
+            to_m = -self._site.approach_m * rng.uniform(0.5, 1)
+            legs = [replace(self._leg(axles_m), to_m=to_m, ends_at=0), replace(legs[-1], to_m=-1e6)]
         return Journey(
             axles_m=axles_m,
             side=rng.choice("AB"),
             track=rng.randint(1, self._site.tracks),
             after_s=rng.uniform(0, 4) * self._passage_s,
             speed=self._share(0.03),
-            legs=(*legs, self._exit()),
+            legs=tuple(legs),
         )
 
     def _axles(self) -> Axles:

@@ -35,7 +35,10 @@ class Margins:
 
 @dataclass(frozen=True)
 class Trial:
+    """`threat` is the train that could have done most harm with the road open, and where it was."""
+
     traffic: Traffic
+    threat: tuple[int, float]
     margins: Margins
     situations: frozenset[str]
     broken: Sequence[Violation]
@@ -51,43 +54,54 @@ class Ground:
     def scenario(self, traffic: Traffic, name: str = "search") -> Scenario:
         return load_scenario({**self.equipment, "train": trains(self.site, traffic)}, name=name)
 
-    def try_children(self, parents: Sequence[Traffic | None], seed: str) -> list[Trial]:
+    def try_children(self, parents: Sequence[Trial | None], seed: str) -> list[Trial]:
         """One child of each parent, or new traffic for None."""
-        breeder = Breeder(self.site, Random(seed))
-        return [self._trial(*self._possible(breeder, parent)) for parent in parents]
+        rng = Random(seed)
+        return [self._trial(*self._possible(rng, parent)) for parent in parents]
 
     def blamed(self, crossing: Crossing, found: Sequence[Violation]) -> list[Violation]:
         """Guarded answers for what it promises, and a policy that promises nothing for all."""
         guarded = self.site.policy == "guarded"
         return [each for each in found if not guarded or each.rule in crossing.promises]
 
-    def _possible(self, breeder: Breeder, parent: Traffic | None) -> tuple[Traffic, Crossing]:
+    def _possible(self, rng: Random, parent: Trial | None) -> tuple[Traffic, Crossing]:
         """Its trains keep to the envelope, all leave, and never touch."""
+        breeder = Breeder(self.site, rng)
         for _ in range(_MOST_DRAWS):
-            traffic = breeder.varied(parent) if parent else breeder.fresh()
+            if parent is None:
+                traffic = breeder.fresh()
+            elif rng.random() < (0.7 if parent.margins.could_warning_s < 0 else 0.1):
+                traffic = breeder.pounce(parent.traffic, *parent.threat)
+            else:
+                traffic = breeder.varied(parent.traffic)
             try:
                 crossing = self.scenario(traffic).device
             except InputError:
                 continue
             assert isinstance(crossing, Crossing)
             if (
-                traffic != parent
+                not (parent and traffic == parent.traffic)
                 and not outside_envelope(self.site, crossing.trains)
                 and all(train.stays(self.site)[-1][1] < inf for train in crossing.trains)
                 and crossing.possible
             ):
                 return traffic, crossing
         if parent:
-            return self._possible(breeder, None)
+            return self._possible(rng, None)
         raise InputError("no traffic could be drawn that fits this site")
 
     def _trial(self, traffic: Traffic, crossing: Crossing) -> Trial:
         run = Evidence(self.site, crossing.trains, run_twin(crossing).trace)
         broken = self.blamed(crossing, violations(run))
-        return Trial(traffic, margins(run), frozenset(_situations(run)), broken)
+        open_s, which, nose_m = min(
+            _threat(run, at_s) for at_s in [0, *run.trace["warning"].times_s]
+        )
+        return Trial(
+            traffic, (which, nose_m), _margins(run, open_s), frozenset(_situations(run)), broken
+        )
 
 
-def margins(run: Evidence) -> Margins:
+def _margins(run: Evidence, open_s: float) -> Margins:
     site, trace = run.site, run.trace
     visits = (v for t, v in run.visits if site.setting_back or v == t.visits(site)[0])
     given_s = (v.arrival_s - (run.warning_for(v.arrival_s) or (inf,))[0] for v in visits)
@@ -95,13 +109,10 @@ def margins(run: Evidence) -> Margins:
     return Margins(
         warning_s=min((max(each_s, 0) for each_s in given_s), default=inf) - site.min_warning_s,
         display_s=-max((excess_s for excess_s, _ in run.overstated.values()), default=-inf),
-        could_warning_s=min(
-            (_soonest_s(run, at_s) for at_s, _ in trace["warning"].spans()), default=inf
-        )
-        - site.min_warning_s,
+        could_warning_s=open_s - site.min_warning_s,
         could_display_s=min(
             (
-                _soonest_s(run, end_s) - (lit - 1) * site.step_s
+                _threat(run, end_s)[0] - (lit - 1) * site.step_s
                 for (_, lit), (end_s, _) in steps
                 if lit > 1
             ),
@@ -110,18 +121,18 @@ def margins(run: Evidence) -> Margins:
     )
 
 
-def _soonest_s(run: Evidence, time_s: float) -> float:
-    """The least time in which a train that is not on the road could get there."""
-    site, found_s = run.site, [inf]
+def _threat(run: Evidence, time_s: float) -> tuple[float, int, float]:
+    """The least time in which a train could reach the road; which train; and its nose's place."""
+    site, found = run.site, [(inf, 0, 0.0)]
     returning = replace(site, line_speed_mps=site.setting_back_mps or site.line_speed_mps)
-    for train in run.trains:
+    for which, train in enumerate(run.trains):
         nose_m, mps = train.motion.position_at(time_s), train.motion.speed_at(time_s)
         past_m = nose_m - site.road_width_m - train.length_m
         if train.start_s <= time_s and nose_m < 0:
-            found_s.append(earliest_s(site, -nose_m, max(mps, 0)))
+            found.append((earliest_s(site, -nose_m, max(mps, 0)), which, nose_m))
         elif past_m > 0 and site.setting_back:
-            found_s.append(earliest_s(returning, past_m, max(-mps, 0)))
-    return min(found_s)
+            found.append((earliest_s(returning, past_m, max(-mps, 0)), which, nose_m))
+    return min(found)
 
 
 def _situations(run: Evidence) -> Iterator[str]:
@@ -140,6 +151,9 @@ def _situations(run: Evidence) -> Iterator[str]:
                     way = "like" if other.side == train.side else "opposing"
                     track = "this" if other.track == train.track else "another"
                     yield f"{own}; {way} train on {track} track {where}"
+                    if other.start_s > train.start_s:  # The logic may remember how they met.
+                        met = _place(run.site, train, other.start_s)
+                        yield f"{own}; {way} train on {track} track came when it was {met}"
     for name, wave in run.trace.waves.items():
         if name.endswith("_fault"):
             yield from (f"fault {code:g}" for code in wave.values)
