@@ -34,7 +34,8 @@ def bench(pins: Mapping[str, Port], module: str = CORE_MODULE) -> str:
 
     The ports keep their names for testbenches. `tick` is high on every cycle, unless `idle_cycles`
     is driven: so many cycles without it then come before each one with it, and as on a board
-    there is none during a reset.
+    there is none during a reset. `outputs` is read once a tick. A bit that has gone to the other
+    level and back since the last tick shows that level, as a board's pin mostly would.
     """
     outputs = Bus(pins, "out")
     ports = ["input clk", "input rst", "input [10:0] idle_cycles"]
@@ -51,6 +52,16 @@ def bench(pins: Mapping[str, Port], module: str = CORE_MODULE) -> str:
         "  wire tick = due && (rst && idle_cycles != 0) !== 1'b1;\n"
         "  always @(posedge clk) idled <= due ? 0 : idled + 1;\n"
         f"  {module} core (\n    {separator.join(connections)}\n  );\n"
-        f"  assign outputs = {{{', '.join(reversed(outputs.widths))}}};\n"
+        f"  wire [{outputs.width - 1}:0] levels = {{{', '.join(reversed(outputs.widths))}}};\n"
+        f"  reg [{outputs.width - 1}:0] levels_were = 0, moved_once = 0, moved_twice = 0;\n"
+        "  always @(posedge clk) if (idle_cycles != 0) begin\n"
+        "    levels_were <= levels;\n"
+        "    if (idled == 0 || ^(levels ^ levels_were) === 1'bx) {moved_once, moved_twice} <= 0;\n"
+        "    else begin\n"
+        "      moved_once <= moved_once | (levels ^ levels_were);\n"
+        "      moved_twice <= moved_twice | moved_once & (levels ^ levels_were);\n"
+        "    end\n"
+        "  end\n"
+        "  assign outputs = levels ^ (moved_twice | moved_once & (levels ^ levels_were));\n"
         "endmodule\n"
     )

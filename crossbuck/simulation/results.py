@@ -168,7 +168,7 @@ class Result(Judged):
             f"{counted(len(self.not_run), 'scenario')} not run": self.not_run,
             "no train ran": len(idle) == len(self.scenarios),
             "no train reaches the road": any(each.road for each in self.scenarios)
-            and any(each.trains for each in self.scenarios)
+            and len(idle) < len(self.scenarios)
             and not any(getattr(t, "visits", True) for each in self.scenarios for t in each.trains),
         }
         own = [caveat for each in self.scenarios for caveat in each.caveats]

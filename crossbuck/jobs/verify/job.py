@@ -116,6 +116,7 @@ def _unexercised(own: Sequence[Scenario], bundled: Sequence[Scenario]) -> list[S
 
 
 def _moves_a_vital_output(scenario: Scenario) -> bool:
+    """A reset does not count, nor the second after it: logic that does nothing can follow one."""
     device = scenario.device
     if not isinstance(device, Failable):
         return True
@@ -125,7 +126,12 @@ def _moves_a_vital_output(scenario: Scenario) -> bool:
     # It stops at the first change, so a long day costs no more than its first train.
     while sim.busy_until_s() is not None and sim.now_s < 2 * MAX_DURATION_S:
         sim.run_until(sim.now_s + 60)
-        if any(time_s > 0 for name in watched for time_s in sim.trace[name].times_s):
+        resets_s = list(sim.trace["rst"].spans()) if "rst" in sim.trace else []
+        if any(
+            time_s > 0 and not any(on_s <= time_s <= off_s + 1 for on_s, off_s in resets_s)
+            for name in watched
+            for time_s in sim.trace[name].times_s
+        ):
             return True
     return False
 

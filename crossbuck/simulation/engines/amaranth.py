@@ -21,19 +21,22 @@ class AmaranthEngine:
         self._context = context
         self._inputs = inputs
         self._outputs = outputs
+        self._shown: int = context.get(outputs)
 
     async def run(self, inputs: int, ticks: int) -> tuple[int, int]:
         context = self._context
-        before = context.get(self._outputs)
         context.set(self._inputs, inputs)
         ran = 0
         while True:
-            for _ in range(self._cycles):  # `repeat` would raise during a reset
+            levels, once, twice = context.get(self._outputs), 0, 0
+            for _ in range(self._cycles):
                 await context.tick()
+                moved = levels ^ context.get(self._outputs)
+                levels, once, twice = levels ^ moved, once | moved, twice | once & moved
             ran += 1
-            outputs = context.get(self._outputs)
-            if outputs != before or ran == ticks:
-                return ran, outputs
+            before, self._shown = self._shown, levels ^ twice  # as the Verilog bench shows them
+            if self._shown != before or ran == ticks:
+                return ran, self._shown
 
 
 @dataclass(frozen=True)

@@ -5,7 +5,7 @@ import re
 from pathlib import Path
 
 import pytest
-from amaranth import Module, Signal
+from amaranth import Module, Mux, Signal
 
 import crossbuck
 from crossbuck.devices.acceptance import acceptance_suite
@@ -61,6 +61,31 @@ def no_enable(site, monkeypatch):
     return replaced(export(site), r"(\.hold +hold \([^;]*?\.tick\()\w+", r"\g<1>1'b1")
 
 
+def open_between_ticks(site, monkeypatch):
+    return replaced(export(site), r"(tick \? \w+ : )clear;", r"\g<1>1'h1;")
+
+
+def timer_runs_on(site, monkeypatch):
+    def elaborate(self, platform):
+        m, age = Module(), Signal(24)
+        m.d.sync += age.eq(Mux(self.start, 0, age + 1))
+        m.d.comb += self.running.eq(age.as_signed() < self.length)
+        return m
+
+    sound = Timer.elaborate
+    monkeypatch.setattr(
+        Timer, "elaborate", lambda self, p: (elaborate if self.length == 10_000 else sound)(self, p)
+    )
+    return export(site)
+
+
+def tires(site, monkeypatch):
+    top, rest = held_up(site, "calls[8]").split("endmodule", 1)
+    count = "reg [8:0] calls; reg was; always @(posedge clk) begin was <= t1_axc_own;\n"
+    count += "if (rst) calls <= 0; else if (was & ~t1_axc_own) calls <= calls + 1; end\n"
+    return top.replace("assign t1_axc =", count + "assign t1_axc =") + "endmodule" + rest
+
+
 def no_filter(site, monkeypatch):
     edit(
         monkeypatch,
@@ -108,13 +133,16 @@ BUGS = {
     "open-in-reset": (open_in_reset, SHORT, "t1-a-resets", True),
     "reset-needs-a-tick": (reset_needs_a_tick, SHORT, "t1-a-reset-on-a-head", False),
     "no-enable": (no_enable, SHORT, "t1-a-idle-cycles", True),
+    "open-between-ticks": (open_between_ticks, SHORT, "t1-a-idle-cycles", True),
+    "timer-runs-on": (timer_runs_on, SHORT, "long-faults", False),
+    "tires": (tires, SHORT, "many-trains", False),
     "no-filter": (no_filter, SHORT, "t1-b-glitches", True),
     "24-bit-stamp": (time_stamp(24), SHORT, "uptime-hold", False),
     "27-bit-stamp": (time_stamp(27), SHORT, "uptime-hold", False),
     "no-miscount": (tied_off("miscount"), GUARDED, "t1-b-miscounts", True),
     "no-overspeed": (tied_off("overspeed"), GUARDED, "t1-a-overspeed", True),
 }
-QUICK = ("open-in-reset", "no-enable", "no-filter", "no-overspeed")
+QUICK = ("open-between-ticks", "open-in-reset", "no-enable", "no-filter", "no-overspeed")
 
 
 @pytest.mark.parametrize(
@@ -132,7 +160,7 @@ def test_a_planted_bug_fails_its_scenario_and_random_traffic(name, folder, monke
     result = check(suite[f"s-{case}"], model, strict=False)
     assert result.disagreement
     assert ("lacks its enable" in " ".join(result.notes)) == (
-        name in ("no-enable", "reset-needs-a-tick")
+        name in ("no-enable", "reset-needs-a-tick", "open-between-ticks")
     )
     if name != "never-warns":
         assert check(suite["s-t1-a-emu"], model, strict=False)
@@ -162,6 +190,10 @@ def test_a_file_that_moves_no_vital_output_gets_the_suite_too(folder, monkeypatc
         ([tested], ["scenario", "scenario-train"]),
         ([tested, tested], ["scenario", "scenario", "scenario-train"]),
         ([{"site": SHORT}], ["scenario-train"]),
+        (
+            [{"site": SHORT, "fault": [{"kind": "restart", "at_s": 1}]}],
+            ["scenario", "scenario-train"],
+        ),
         ([tested, parked, worked], ["scenario"] * 3),
     ]:
         result = crossbuck.verify(*files, engine="native", jobs=1)

@@ -28,7 +28,8 @@ def guarded(approach: Approach, margin_s: float) -> Iterator[Case]:
     yield _miscounts(approach)
     yield _sweeps(approach)
     yield _stray(approach, margin_s)
-    yield _full_count(approach)
+    if approach.side == "a":  # It goes through both sides.
+        yield _full_count(approach)
 
 
 def _speeds(approach: Approach, margin_s: float) -> Case:
@@ -92,7 +93,7 @@ def _pairs(approach: Approach, margin_s: float) -> Case:
             timed(script, first_s * (1 + number / 50), at=number * first_s / 7)
         script.wait(2 * first_s + horizon_s(site))
         script.sweep()
-    for head in approach.heads[:-1]:  # One turns back.
+    for head in approach.heads:  # One turns back.
         timed(script, first_s)
         script.axle(head, first_s + 0.1, inward=False)
         script.wait(first_s + 0.4)
@@ -197,12 +198,16 @@ def _walk(script: Script, route: list[tuple[str, bool]]) -> None:
 
 
 def _full_count(approach: Approach) -> Case:
+    """A count that went wrong on the way up or down leaves the road closed, or is a fault."""
     script, route = Script(approach), approach.route
-    own = route[: len(approach.heads)]
-    _walk(script, own)
-    traps = 2 * len(approach.site.traps_m)
-    for part in *(own[at : at + 2] for at in range(0, traps, 2)), *([head] for head in own[traps:]):
-        script.run(part, count=MOST_AXLES - 1)
+    _walk(script, route[:2])
+    script.run(route[:2], count=MOST_AXLES - 1)
+    place = 2
+    while place < len(route):  # They go through a trap as they come.
+        heads = 2 if route[place][0].endswith(("outer", "inner")) else 1
+        script.run(route[place : place + heads], count=MOST_AXLES)
+        place += heads
     script.wait(0.2)
-    script.run(own)
-    return script.case("full-count", "each section filled to its limit", idle=False)
+    _walk(script, route[:2])
+    script.run(route[:2], count=MOST_AXLES)
+    return script.case("full-count", "each section filled to its limit, and emptied", idle=False)

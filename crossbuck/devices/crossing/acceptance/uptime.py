@@ -1,4 +1,4 @@
-"""Timers that are running as the ticks since the last reset reach a power of two."""
+"""What only a long run shows: a count of ticks or of trains that reaches a power of two."""
 
 from collections.abc import Callable, Iterator
 
@@ -15,6 +15,7 @@ from twin.crossing.site import Site
 
 # A probe has a timer running at the script's present time. It starts no sooner than this before.
 _LEAD_S = 4.5
+MANY_TRAINS = 2**8 + 2
 _Probe = Callable[[Script], None]
 
 
@@ -44,6 +45,31 @@ def uptime(site: Site) -> Iterator[Case]:
                 script.sweep()
         about = f"the {name} timers at each power of two of ticks, up to 2^{UPTIME_BITS}"
         yield Case(f"uptime-{name}", about, script.case("", "", idle=False).tables, uptime=True)
+    yield _long_faults(site)
+    yield _many_trains(site)
+
+
+def _long_faults(site: Site) -> Case:
+    """A timer that runs on after its time is up would wrap round, and forget."""
+    script, lasts_s = Script(approaches(site)[0]), 2**UPTIME_BITS * TICK_S + 5
+    for script.approach in approaches(site):
+        for head in script.approach.heads:
+            script.cover(head, "near", lasts_s)
+    about = f"every head covered for 2^{UPTIME_BITS} ticks"
+    return Case("long-faults", about, script.case("", "", idle=False).tables, uptime=True)
+
+
+def _many_trains(site: Site) -> Case:
+    script = Script(approaches(site)[0])
+    for _ in range(MANY_TRAINS):
+        for script.approach in approaches(site):
+            if site.policy == "guarded":
+                script.run(script.approach.route)
+            else:
+                timed(script, transit_for(script.approach, 0.5))
+        script.wait(0.5 if site.policy == "guarded" else TRAIN_GAP_S + 3)
+    about = f"{MANY_TRAINS} calls from each side, with no reset"
+    return Case("many-trains", about, script.case("", "", idle=False).tables, uptime=True)
 
 
 def _powers(script: Script) -> Iterator[tuple[int, float]]:
