@@ -19,7 +19,7 @@ PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
 ROWS = [
     (cells[2].strip(), *(re.findall("`(.+?)`", cell) for cell in cells[3:6]))
     for row in (ROOT / "docs/requirements.md").read_text().splitlines()
-    if len(cells := row.split("|")) == 7 and re.match(r" (Paper|Block|KR) \d", cells[1])
+    if len(cells := row.split("|")) == 7 and re.match(r" ((Paper|Block|KR) \d|Our own)", cells[1])
 ]
 
 

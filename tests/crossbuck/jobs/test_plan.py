@@ -9,6 +9,8 @@ from typer.testing import CliRunner
 import crossbuck
 from crossbuck.cli import app
 from crossbuck.jobs.plan.placement import place
+from crossbuck.jobs.plan.runs import lead_s
+from crossbuck.jobs.plan.steady import call_distance_m
 from crossbuck.jobs.plan.study import Study
 
 SPEEDS_KMH = (30, 45, 60, 80, 100, 130)
@@ -88,7 +90,25 @@ def test_the_worst_train_replays(paper, guarded):
 
 def test_placed_traps_beat_the_reference_layout(guarded):
     assert len(guarded.placement.extra_traps_m) == 3
-    assert guarded.placement.mean_steady_s < fmean(curve(guarded, "guarded").steady_s)
+    assert guarded.placement.mean_closed_s < fmean(curve(guarded, "guarded").closed_s) - 10
+    assert guarded.placement.band_closed_s < guarded.placement.mean_closed_s + 1
+
+
+def test_traps_are_placed_for_the_files_own_stock_and_leave_room_for_the_release_head():
+    site = {"setting_back_kmh": 25}
+    placed = place(study({"site": site, "train": [{"stock": "railcar", "speed_kmh": 60}]}), 4)
+    assert placed.mean_steady_s < 34  # The reference layout gives a railcar 43 s.
+    assert min(place(study({"site": {"setting_back_kmh": 100}}), 2).extra_traps_m) >= 576 + 20
+
+
+@pytest.mark.parametrize("stock", ["railcar", "emu", "ktx"])
+@pytest.mark.parametrize("kmh", [9, 27, 50, 88, 130])
+def test_the_formula_that_sifts_layouts_is_the_twins(stock, kmh):
+    tables = {"site": {"policy": "guarded"}, "train": [{"stock": stock, "speed_kmh": kmh}]}
+    crossing = crossbuck.load_scenario(tables).device
+    axles_m = crossing.trains[0].axles_m
+    called_m = call_distance_m(crossing.site, axles_m, kmh / 3.6, 1000) - axles_m[0]
+    assert called_m / (kmh / 3.6) == pytest.approx(lead_s(tables), abs=0.2)
 
 
 def test_traps_that_gain_nothing_still_fit_the_site():
