@@ -22,7 +22,11 @@ def call_distance_m(site: Site, axles_m: Axles, speed_mps: float, trap_m: float)
     gain_mps = site.max_accel_mps2 * site.head_spacing_m / speed_mps / 2
     most_mps = min(speed_mps + gain_mps, site.line_speed_mps)
     readings_m = _readings_m(site, axles_m, speed_mps)
-    left_m = trap_m - reach.NOSE_ALLOWANCE_M - readings_m[0]
+    # Until the first reading, the imagined train may be at line speed.
+    unread_m = readings_m[0] * site.line_speed_mps / speed_mps
+    if trap_m == site.approach_m and unread_m >= LEAST_TRAIN_GAP_M:
+        return trap_m - readings_m[0]
+    left_m = trap_m - reach.NOSE_ALLOWANCE_M - unread_m
     for run_m, next_m in pairwise([*readings_m, inf]):
         wait_s = min(
             reach.earliest_s(site, left_m, most_mps) - reach.call_ahead_s(site),
