@@ -24,6 +24,7 @@ class Simulation:
         self._order = count()
         self._cancelled: set[int] = set()
         self.skew_s = 0.0
+        self.awaited: list[Timer] = []  # endless timers that a run waits for once all is quiet
         self.decision_s = 0.0  # how long logic takes to act on what it has to work out
         self._stages: dict[str, Callable[[float], None]] = {}
         self._driven: dict[str, float] = {}  # what sampled wires will show
@@ -136,7 +137,7 @@ class Simulation:
                 for time_s, ticket, _, endless in self._queue
                 if not endless and ticket not in self._cancelled
             ),
-            default=None,
+            default=min((each.due_s for each in self.awaited if each.running), default=None),
         )
 
 
@@ -152,6 +153,7 @@ class View(Simulation):
     ) -> None:
         self._sim = sim
         self._own = own
+        self.awaited = sim.awaited
         self.skew_s = sim.skew_s + skew_s
         self.decision_s = sim.decision_s + decision_s
 
@@ -190,6 +192,7 @@ class Timer:
         self._endless = endless
         self._skew_s = 0.0 if endless else sim.skew_s
         self._ticket: int | None = None
+        self.due_s = inf
 
     @property
     def running(self) -> bool:
@@ -198,8 +201,8 @@ class Timer:
     def start(self, delay_s: float) -> None:
         """Run the action after `delay_s`, in place of any run already booked."""
         self.stop()
-        due_s = self._sim.now_s + (delay_s and delay_s + self._skew_s)
-        self._ticket = self._sim.at(due_s, self._expire, endless=self._endless)
+        self.due_s = self._sim.now_s + (delay_s and delay_s + self._skew_s)
+        self._ticket = self._sim.at(self.due_s, self._expire, endless=self._endless)
 
     def stop(self) -> None:
         if self._ticket is not None:

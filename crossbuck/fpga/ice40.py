@@ -49,7 +49,7 @@ def implement(rtlil: str, board: Board, pcf: str, channels: Sequence[Sequence[st
         netlist = Netlist(synthesis / "top.json", "top")
         tick, *state = (netlist.find(name) for name in _SHELL_NETS)
         reset = netlist.made_only_of(net for nets in state for net in nets)
-        netlist.check_apart(channels, common=[*tick, *reset, *netlist.input_inverters])
+        netlist.check_apart(channels, common=[*tick, *reset, *netlist.pin_gates])
     layout = _lay_out((synthesis / "top.json").read_bytes(), board, pcf)
     report = json.loads((layout / "report.json").read_bytes())
     cells = report["utilization"]["ICESTORM_LC"]

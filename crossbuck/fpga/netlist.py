@@ -92,8 +92,8 @@ class Netlist:
         return found - {net}
 
     @property
-    def input_inverters(self) -> list[Net]:
-        """The gates that take one input pin and nothing else: its polarity, in the board shell."""
+    def pin_gates(self) -> list[Net]:
+        """The gates that take one input and nothing else: a pin's buffer, or its polarity."""
         return [
             gate.output
             for gate in self.gates

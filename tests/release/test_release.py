@@ -28,17 +28,23 @@ def run(cli, folder):
     return run
 
 
-def assert_kept(old, new, where=""):
+# The release's guarded twin had the gateware's 12 ms of work in it, and the policy has none.
+CORRECTED = ("guarded.toml", "duplex.toml", "crossing-on-a-line.toml")
+
+
+def assert_kept(old, new, where="", within_s=0):
     if isinstance(old, dict):
         assert old.keys() <= new.keys(), where
         for key in old.keys() - {"wall_s"}:
-            assert_kept(old[key], new[key], f"{where}/{key}")
+            assert_kept(old[key], new[key], f"{where}/{key}", within_s)
     elif where.endswith(("/notes", "/choices")):
         assert set(old) <= set(new), where
     elif isinstance(old, list):
         assert len(old) == len(new), where
         for place, pair in enumerate(zip(old, new, strict=True)):
-            assert_kept(*pair, f"{where}[{place}]")
+            assert_kept(*pair, f"{where}[{place}]", within_s)
+    elif isinstance(old, float) and (where.endswith("_s") or "/display[" in where):
+        assert abs(new - old) <= within_s, where
     else:
         assert new == old, where
 
@@ -65,7 +71,7 @@ def test_every_command_and_flag_is_kept():
 
 @pytest.mark.parametrize("line", [*usage.SAVED, *usage.REFUSED])
 def test_a_command_gives_its_saved_result_and_status(line, run):
-    assert_kept(frozen("runs")[line], run(line))
+    assert_kept(frozen("runs")[line], run(line), within_s=0.012 * line.endswith(CORRECTED))
 
 
 @pytest.mark.parametrize("line", usage.KEYED)

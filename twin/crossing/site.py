@@ -38,6 +38,7 @@ class Site:
     setting_back_mps: float = 0.0  # with no limit below line speed, there is no release head
     min_open_s: float = 0.0
     max_standing_s: float = 1200.0
+    awaits_standing: bool = False  # whether a run lasts until that time is up
     read_back: bool = False
     sensor_m: float = 0.15  # the stretch of rail on which one element of a head sees a wheel
 

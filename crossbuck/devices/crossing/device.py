@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
-from math import ceil
+from math import ceil, inf
 from random import Random
 from typing import Any
 
@@ -72,7 +72,11 @@ class Crossing(Pictured, Failable, Randomised, Accepted):
         world.build_world(sim, self.site, self.trains, self.presses, self.faults)
 
     def build_logic(self, sim: Simulation) -> None:
-        world.build_logic(sim, self.site, self.astable)
+        """A run waits for the alarm on axles left behind, but not on a train that is parked."""
+        site = self.site
+        if site.policy == "guarded" and all(t.stays(site)[-1][1] < inf for t in self.trains):
+            site = replace(site, awaits_standing=True)
+        world.build_logic(sim, site, self.astable)
 
     def judge(self, trace: Trace) -> Findings:
         run = self._evidence(trace)

@@ -14,6 +14,7 @@ def read_site(table: SiteTable) -> Site:
     guarded = table.policy == "guarded"
     site = Site(
         line_speed_mps=table.line_speed_kmh / 3.6,
+        awaits_standing="max_standing_s" in table.model_fields_set,
         barriers=table.crossing_class == 1,
         extra_traps_m=tuple(table.extra_traps_m if guarded else ()),
         setting_back_mps=(table.setting_back_kmh or 0) / 3.6 if guarded else 0,

@@ -56,7 +56,7 @@ def faults(
             raise InputError(f"--{option} must be {least} or more, not {value}")
     started_s = perf_counter()
     target, trials = prepare(with_traffic(scenarios))
-    target.core.check_apart(target.design.channels)
+    target.core.check_apart(target.design.channels, common=target.core.pin_gates)
     population = list(target.faults([trial.ticks for trial in trials], upsets=upsets, seed=seed))
     chosen = population
     if sample is not None and sample < len(population):

@@ -39,6 +39,7 @@ class Tracker(wiring.Component):
         self.placing, self.trusted = Signal(), Signal()
         self.live = Signal()  # following, and not about to begin on another train
         self.steady = Signal(scale.time_bits)
+        self.next_steady = Signal(scale.time_bits)
         heads = 2 * len(scale.traps_m)
         super().__init__(
             {
@@ -135,16 +136,17 @@ class Tracker(wiring.Component):
 
     def _count_down(self, m: Module) -> None:
         scale, predictor = self.scale, self.predictor
+        # Both times take effect together, or a call would light the display with a stale one.
+        with m.If(predictor.steady_ready):
+            m.d.sync += self.next_steady.eq(predictor.result)
         # The imagined train was already a pass in the past when the predictor read it.
-        age = Mux(predictor.steady_ready, 2 * PASS_TICKS + 1, 3 * PASS_TICKS + 1)
-        fresh = predictor.result - age
-        for left, ready, at_first in (
-            (self.earliest, predictor.earliest_ready, scale.horizon),
-            (self.steady, predictor.steady_ready, 2**scale.time_bits - 1),
+        for left, fresh, at_first in (
+            (self.earliest, predictor.result - (3 * PASS_TICKS + 1), scale.horizon),
+            (self.steady, self.next_steady - (4 * PASS_TICKS + 1), 2**scale.time_bits - 1),
         ):
             with m.If(self.begin):
                 m.d.sync += left.eq(at_first)
-            with m.Elif(ready & self.following):
+            with m.Elif(predictor.earliest_ready & self.following):
                 m.d.sync += left.eq(Mux(fresh >= 0, fresh, 0))
             with m.Elif(left != 0):
                 m.d.sync += left.eq(left - 1)

@@ -29,15 +29,15 @@ class Deadline(OfOneTrack):
         def less(value: Value, amount: int) -> Value:
             return Mux(value > amount, value - amount, 0)
 
-        def expected(left: Signal, first: int, ready: Value, age: int) -> Value:
-            running = Mux(ready & tracker.following, less(predictor.result, age), less(left, 1))
+        def expected(left: Signal, first: int, fresh: Value) -> Value:
+            running = Mux(predictor.earliest_ready & tracker.following, fresh, less(left, 1))
             return self.last(Mux(seen.begins, first, running))
 
         earliest = expected(
-            tracker.earliest, scale.horizon, predictor.earliest_ready, 3 * PASS_TICKS + 1
+            tracker.earliest, scale.horizon, less(predictor.result, 3 * PASS_TICKS + 1)
         )
         steady = expected(
-            tracker.steady, 2**scale.time_bits - 1, predictor.steady_ready, 2 * PASS_TICKS + 1
+            tracker.steady, 2**scale.time_bits - 1, less(tracker.next_steady, 4 * PASS_TICKS + 1)
         )
         self.require(
             "the-deadline-runs-down",

@@ -60,8 +60,8 @@ def test_the_predictor_is_exact_and_on_time(scale):
     ]
     period, steps = 4 * PASS_TICKS + 1, []
     for transit, distance, speed in cases:
-        # `start` stays high throughout, and must not disturb the work under way.
-        steps += [{"start": 1, "transit": transit, "distance": distance, "speed": speed}] * period
+        asked = {"transit": transit, "distance": distance, "speed": speed}
+        steps += [{"start": 1, **asked}, *[asked] * (period - 1)]
     seen = drive(Predictor(scale), steps, "result", *READY)
     for index, (strobe, passes) in enumerate(zip(READY, (1, 2, 4), strict=True)):
         ticks = when(seen, strobe)
@@ -77,7 +77,7 @@ def test_an_aborted_prediction_gives_no_answer():
 def stopwatch(pattern):
     """A tick a letter: e enters, l leaves, b does both, c clears, and C clears as one enters."""
     steps = [{"enter": c in "ebC", "leave": c in "lb", "clear": c in "cC"} for c in pattern]
-    seen = drive(Stopwatch(longest=10), steps, "transit", "spoilt")
+    seen = drive(Stopwatch(longest=10, axles=3), steps, "transit", "spoilt")
     return [seen[t]["transit"] for t, c in enumerate(pattern) if c in "lb"], when(seen, "spoilt")
 
 
@@ -103,7 +103,7 @@ def track(monkeypatch):
     monkeypatch.setattr(sections, "STRAY_S", 0.003)
 
     def run(*steps):
-        seen = drive(sections.Sections(traps=1), [*steps, {}, {}, {}], "occupied", *FLAGS)
+        seen = drive(sections.Sections(Scale()), [*steps, {}, {}, {}], "occupied", *FLAGS)
         return seen[-1]["occupied"], {flag for flag in FLAGS if when(seen, flag)}
 
     return run
@@ -148,7 +148,11 @@ def test_sections_time_a_covered_head_and_a_lone_axle_in_a_trap(track):
         ("reset swept overspeed swept", Fault.NONE),
         ("reset swept stray", Fault.MISCOUNT),
         ("reset swept stuck+swept", Fault.STUCK_HEAD),
-        ("reset swept stuck swept", Fault.NONE),
+        ("reset swept stuck empty", Fault.NONE),
+        ("reset swept stuck+unexplained empty", Fault.STUCK_HEAD),
+        ("reset swept stuck+unexplained swept", Fault.NONE),
+        ("reset swept stray empty", Fault.NONE),
+        ("reset swept overspeed stuck empty", Fault.STUCK_HEAD),
         ("reset swept stuck miscount swept", Fault.STUCK_HEAD),
         ("reset swept miscount swept", Fault.MISCOUNT),
         ("reset swept miscount+silent swept", Fault.SILENT_HEAD),
@@ -156,6 +160,7 @@ def test_sections_time_a_covered_head_and_a_lone_axle_in_a_trap(track):
     ],
 )
 def test_the_supervisor_keeps_a_fault_until_it_is_cleared_properly(events, fault):
+    events = events.replace("swept", "swept+empty")
     steps = [dict.fromkeys(event.split("+"), 1) for event in events.split()]
     assert drive(Supervisor(), [*steps, {}], "fault")[-1]["fault"] == fault
 

@@ -50,20 +50,21 @@ LIMITS = [
     ("no-false-display", "arrow_a", pulse(170, 204), pulse(170, 204, 250, 260), 250),
     ("no-false-display", "arrow_a", pulse(170.01, 204), pulse(), 170),
     ("no-false-display", "arrow_b", pulse(), pulse(170, 204), 170),
+    ("min-open", "warning", pulse(170, 204, 214.01, 220), pulse(170, 204, 213.99, 220), 213.99),
     ("road-reopens", "warning", pulse(170, 299), pulse(170), 300),
     ("road-reopens", "barrier_up", pulse(174, 299, initial=1), pulse(174, initial=1), 300),
 ]
 
 
-def test_the_table_covers_the_seven_rules():
+def test_the_table_covers_every_rule():
     assert {rule for rule, *_ in LIMITS} == set(RULES)
-    assert len(RULES) == 7
 
 
 @pytest.mark.parametrize(("rule", "wire", "holds", "breaks", "time_s"), LIMITS)
 def test_a_rule_at_its_limit(rule, wire, holds, breaks, time_s):
-    assert judged(**{wire: holds}) == []
-    [(found, found_s)] = judged(**{wire: breaks})
+    site = {"min_open_s": 10} if rule == "min-open" else {}
+    assert judged(site=site, **{wire: holds}) == []
+    [(found, found_s)] = judged(site=site, **{wire: breaks})
     assert found == rule
     assert time_s in (found_s, None)
 

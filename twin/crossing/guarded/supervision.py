@@ -50,7 +50,9 @@ class Supervision:
         self._counts_lost = self._sweep_owed = False
         self._max_standing_s = site.max_standing_s
         self._noted: set[int] = set()  # the sections that have held axles since `_standing` began
-        self._standing = Timer(sim, self._find_stray)
+        self._standing = Timer(sim, self._find_stray, endless=True)
+        if site.awaits_standing:
+            sim.awaited.append(self._standing)
         self._heard: set[int] = set()
         self._stuck: set[int] = set()
         self._stray = Timer(sim, self._find_stray)
