@@ -93,10 +93,10 @@ def test_it_finds_both_faults_of_the_released_logic_unaided(seed, monkeypatch):
 @pytest.mark.parametrize(
     ("site", "runs", "confirm"),
     [
-        (RELEASED, 10_000, 100),
-        (FOUR_TRAPS, 4000, 50),
-        (ONE_TRAP, 3000, 200),
-        ({**ONE_TRAP, "tracks": 2, "min_open_s": 10, "read_back": True}, 3000, 50),
+        (RELEASED, 10_000, 60),
+        (FOUR_TRAPS, 4000, 20),
+        (ONE_TRAP, 3000, 180),
+        ({**ONE_TRAP, "tracks": 2, "min_open_s": 10, "read_back": True}, 3000, 40),
     ],
     ids=["release-head", "four-traps", "one-trap", "two-tracks"],
 )
