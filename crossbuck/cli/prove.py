@@ -76,7 +76,10 @@ def _row(verdict: Verdict) -> tuple[str | Text, ...]:
 def _problems(verdict: Verdict) -> Iterator[str]:
     if verdict.status == "failed":
         yield f"fails {verdict.depth} cycles after reset; see {verdict.waves}"
-    if verdict.status == "bounded":
+    if verdict.status == "bounded" and not verdict.depth:
+        cause = f"the tick in {verdict.waves} defeats it" if verdict.waves else "Z3 gave no answer"
+        yield f"not proved: {cause}"
+    elif verdict.status == "bounded":
         yield (
             f"not proved. It holds for {verdict.depth} cycles from reset and may fail later, "
             f"as in {verdict.waves}"

@@ -152,8 +152,10 @@ def test_every_fault_of_a_duplex_timebase_is_harmless_or_holds_the_reset():
 
 @pytest.mark.campaign
 def test_duplex_guarded_has_none_dangerous_and_unflagged():
-    result = crossbuck.faults({"site": DUPLEX["site"] | GUARDED}, cross_check=20)
+    site = {"policy": "guarded", "channels": 2, "read_back": True, "setting_back_kmh": 25}
+    result = crossbuck.faults({"site": site}, cross_check=20)
     assert [fault.name for fault in result.dangerous if not fault.flagged] == []
+    assert result
 
 
 def test_no_fault_of_the_display_touches_the_warning(bench):
