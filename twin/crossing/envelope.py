@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 from itertools import pairwise
 from math import inf
 
-from twin.crossing.site import Site, Train
+from twin.crossing.site import ROAD_HEAD_M, Site, Train
 from twin.motion import Piece
 
 MOST_OVERHANG_M = 5.0
@@ -12,6 +12,7 @@ MOST_AXLE_GAP_M = 25.0
 LEAST_TRAIN_GAP_M = 30.0
 LEAST_AXLE_PITCH_M = 0.7
 
+_FAR_M = 1e6
 _ROUNDING = 1 + 1e-9
 
 
@@ -55,15 +56,22 @@ def _excesses(site: Site, train: Train) -> Iterator[str]:
 
 
 def _setting_back_mps(site: Site, train: Train) -> Iterator[float]:
-    """Its speeds towards the road, from when it has left the road until it is there or gone."""
-    visits = train.visits(site) if site.setting_back_mps else []
-    arrivals_s = [*(visit.arrival_s for visit in visits), inf]
-    for visit, next_s in zip(visits, arrivals_s[1:], strict=False):
-        if visit.cleared_s < inf:
-            gone_s = min(end_s for _, end_s in train.stays(site) if end_s > visit.cleared_s)
-            beyond = train.motion.position_at(visit.cleared_s) > site.road_width_m / 2
-            for _, at_ends_mps in _pieces(train, visit.cleared_s, min(next_s, gone_s)):
-                yield from (-speed if beyond else speed for speed in at_ends_mps)
+    """Its speeds towards the road, once it has come off it or from between the road heads.
+
+    The heads cannot tell those two apart. A train that leaves the site starts afresh.
+    """
+    if not site.setting_back_mps:
+        return
+    motion, clear_m = train.motion, site.road_width_m + train.length_m
+    first_m, last_m = train.axles_m[0], train.axles_m[-1]
+    between = motion.spans(first_m - ROAD_HEAD_M, site.road_width_m + ROAD_HEAD_M + last_m)
+    ends_s = [end_s for _, end_s in (*between, *motion.spans(0, clear_m))]
+    for enters_s, leaves_s in train.stays(site):
+        since_s = min((end_s for end_s in ends_s if end_s > enters_s), default=inf)
+        for heading, (near_m, far_m) in (1, (-_FAR_M, 0.0)), (-1, (clear_m, _FAR_M)):
+            for from_s, to_s in motion.spans(near_m, far_m):
+                for _, at_ends_mps in _pieces(train, max(from_s, since_s), min(to_s, leaves_s)):
+                    yield from (heading * speed_mps for speed_mps in at_ends_mps)
 
 
 def _pieces(train: Train, from_s: float, to_s: float) -> Iterator[tuple[Piece, list[float]]]:

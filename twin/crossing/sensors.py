@@ -8,11 +8,10 @@ from math import inf
 from typing import Literal
 
 from twin.crossing.guarded.reach import release_head_m
-from twin.crossing.site import SIDES, Side, Site, Train
+from twin.crossing.site import ROAD_HEAD_M, SIDES, Side, Site, Train
 from twin.simulation import Simulation
 
-# All assumed. The heads at the road stand clear of the longest overhang.
-ROAD_HEAD_M = 10.0
+# Both assumed.
 CIRCUIT_BEYOND_TRAP_M = 10.0
 CIRCUIT_BEYOND_ROAD_M = 5.0
 

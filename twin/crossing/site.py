@@ -10,6 +10,7 @@ from twin.stock import Axles, length_m
 Side = Literal["a", "b"]
 SIDES: tuple[Side, Side] = ("a", "b")
 LEDS = 10
+ROAD_HEAD_M = 10.0  # assumed: guarded's heads at the road stand clear of the longest overhang
 
 
 def opposite(side: Side) -> Side:

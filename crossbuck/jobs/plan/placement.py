@@ -22,8 +22,8 @@ from crossbuck.jobs.plan.runs import Passage, passage
 from crossbuck.jobs.plan.steady import call_distance_m, first_reading_m
 from crossbuck.jobs.plan.study import SLOWEST_KMH, Study, refusal
 from twin.crossing.guarded.reach import release_head
-from twin.crossing.sensors import ROAD_HEAD_M, heads
-from twin.crossing.site import Site
+from twin.crossing.sensors import heads
+from twin.crossing.site import ROAD_HEAD_M, Site
 
 MOST_TRAPS = 4
 BAND = (0.9, 0.95, 1, 1.05, 1.1)

@@ -7,7 +7,7 @@ from typing import Any
 
 from twin.crossing.envelope import MOST_AXLE_GAP_M, MOST_OVERHANG_M
 from twin.crossing.sensors import heads
-from twin.crossing.site import Site
+from twin.crossing.site import ROAD_HEAD_M, Site
 from twin.stock import STOCK, Axles, length_m
 
 MOST_TRAINS, MOST_LEGS = 3, 4
@@ -95,7 +95,7 @@ def _changes(site: Site, journey: Journey) -> list[dict[str, float]]:
         change(wait_s, heading * top, first)
         change(max(steady_m, 0) / top, heading * end, brake)
         at_m, mps = leg.to_m, heading * end
-        has_crossed |= at_m > 0
+        has_crossed |= at_m > journey.axles_m[0] - ROAD_HEAD_M
     return changes
 
 

@@ -16,8 +16,8 @@ from twin.crossing.envelope import outside_envelope
 from twin.crossing.evidence import Evidence
 from twin.crossing.guarded.reach import earliest_s, release_head
 from twin.crossing.rules import violations
-from twin.crossing.sensors import ROAD_HEAD_M, heads
-from twin.crossing.site import Site, Train
+from twin.crossing.sensors import heads
+from twin.crossing.site import ROAD_HEAD_M, Site, Train
 from twin.rules import Violation
 
 _MOST_DRAWS = 200

@@ -7,8 +7,8 @@ from twin.crossing.counting import INWARD, on_axle
 from twin.crossing.guarded.follower import QUICKEST_SHARE, Follower
 from twin.crossing.guarded.reach import call_ahead_s, release_head, release_head_m
 from twin.crossing.guarded.supervision import Cause, Supervision
-from twin.crossing.sensors import ROAD_HEAD_M, heads
-from twin.crossing.site import SIDES, Side, Site
+from twin.crossing.sensors import heads
+from twin.crossing.site import ROAD_HEAD_M, SIDES, Side, Site
 from twin.simulation import Action, Simulation, Timer
 
 

@@ -131,3 +131,11 @@ def test_the_approach_that_plan_gives_guarantees_the_opening(enough):
     for after_s in -8, -3, -0.5, 0, 0.3, 2:
         found |= broken(site=site, train=[fast, {**fast, "track": 2, "at_s": opens_s + after_s}])
     assert found == (set() if enough else {"min-open"})
+
+
+@pytest.mark.parametrize(("kmh", "inside"), [(25, True), (40, False)])
+def test_the_limit_holds_once_past_the_road_head_though_short_of_the_road(kmh, inside):
+    back = [go(2, -30), {"after_s": 30, "to_kmh": 0, "accel_mps2": 1}, go(2, kmh)]
+    train = {"axles_m": [1, 3], "speed_kmh": 40, "changes": [stop(3, 40), *back]}
+    result = run(site=RELEASED, train=[train])
+    assert (result.trains[0].inside_envelope, not result.alarms) == (inside, inside)
