@@ -74,6 +74,7 @@ def _last_led(run: Evidence) -> Iterator[Breach]:
             for visit in train.visits(run.site)
             if visit.side == side
             and visit.arrival_s > lit_s
+            and not _is_leaving(run, train, lit_s)
             and not _has_backed_out(run, train, min(dark_s, visit.arrival_s))
         ]
         if awaited:
@@ -81,6 +82,13 @@ def _last_led(run: Evidence) -> Iterator[Breach]:
             if dark_s < visit.arrival_s and train in run.approaching(visit.side, dark_s):
                 early_s = visit.arrival_s - dark_s
                 yield dark_s, train, f"is {early_s:.1f} s away when the last LED goes out"
+
+
+def _is_leaving(run: Evidence, train: Train, time_s: float) -> bool:
+    """It has been over the road and has not turned round, whatever it may do later."""
+    visits, motion = train.visits(run.site), train.motion
+    towards = -1 if motion.position_at(time_s) > 0 else 1
+    return visits[0].cleared_s < time_s and towards * motion.speed_at(time_s) <= 0
 
 
 def _has_backed_out(run: Evidence, train: Train, time_s: float) -> bool:

@@ -139,3 +139,13 @@ def test_the_limit_holds_once_past_the_road_head_though_short_of_the_road(kmh, i
     train = {"axles_m": [1, 3], "speed_kmh": 40, "changes": [stop(3, 40), *back]}
     result = run(site=RELEASED, train=[train])
     assert (result.trains[0].inside_envelope, not result.alarms) == (inside, inside)
+
+
+def test_the_last_led_is_not_owed_to_a_train_that_was_leaving_when_it_lit():
+    assert broken(**case("lit-while-a-train-leaves")) == set()
+
+
+def test_a_train_that_goes_through_and_comes_in_again_is_no_false_display():
+    again = [stop(-1100, 80), go(5, -40), {"after_s": 60, "to_kmh": 0, "accel_mps2": 1}, go(30, 80)]
+    result = run(site=GUARDED, train=[{**STEADY, "changes": again}])
+    assert (result.problems, result.twin["arrow_b"].values) == ([], [1, 0])
