@@ -11,7 +11,7 @@ from twin.rules import Breach, Violation, breaches
 
 BARRIER_LEAD_S = 5.0
 DISPLAY_SLACK_S = 0.5
-_ARROW_S = 0.01  # An arrow may go out so long before the last LED.
+_ARROW_S = 0.01  # An arrow and the last LED may be so far out of step.
 # The rules that keep road users from trains.
 PROTECTING = ("min-warning", "warning-held", "barrier-down")
 
@@ -59,13 +59,8 @@ def _display_honest(run: Evidence) -> Iterator[Breach]:
 
 def _last_led(run: Evidence) -> Iterator[Breach]:
     for lit_s, dark_s in run.trace["led1"].spans():
-        if dark_s < inf and any(
-            _has_backed_out(run, train, dark_s)
-            for side in SIDES
-            if run.trace[f"arrow_{side}"].before(dark_s - _ARROW_S)
-            for train in run.approaching(side, dark_s)
-        ):
-            continue  # It goes out as the train that it shows leaves the site.
+        if dark_s < inf and _ends_with_backing_out(run, lit_s, dark_s):
+            continue
         # The LED stands for the first to arrive of the trains that were coming when it lit.
         awaited = [
             (visit, train)
@@ -82,6 +77,25 @@ def _last_led(run: Evidence) -> Iterator[Breach]:
             if dark_s < visit.arrival_s and train in run.approaching(visit.side, dark_s):
                 early_s = visit.arrival_s - dark_s
                 yield dark_s, train, f"is {early_s:.1f} s away when the last LED goes out"
+
+
+def _ends_with_backing_out(run: Evidence, lit_s: float, dark_s: float) -> bool:
+    """It goes out as a train that it shows backs out; or one did, and it has served another."""
+
+    def shown(time_s: float) -> list[Train]:
+        sides = (side for side in SIDES if run.trace[f"arrow_{side}"].at(time_s))
+        return [train for side in sides for train in run.approaching(side, time_s)]
+
+    if any(_has_backed_out(run, train, dark_s) for train in shown(dark_s - _ARROW_S)):
+        return True
+    served = (coming := run.next_visit(lit_s)) is not None and coming[1].arrival_s <= dark_s
+    return served and any(
+        _has_backed_out(run, train, time_s)
+        and not any(v.arrival_s < time_s for v in train.visits(run.site))
+        for train in shown(lit_s + _ARROW_S)
+        for time_s in (dark_s, *(piece.start_s for piece in train.motion.pieces))
+        if lit_s < time_s <= dark_s
+    )
 
 
 def _is_leaving(run: Evidence, train: Train, time_s: float) -> bool:

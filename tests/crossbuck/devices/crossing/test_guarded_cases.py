@@ -141,8 +141,9 @@ def test_the_limit_holds_once_past_the_road_head_though_short_of_the_road(kmh, i
     assert (result.trains[0].inside_envelope, not result.alarms) == (inside, inside)
 
 
-def test_the_last_led_is_not_owed_to_a_train_that_was_leaving_when_it_lit():
-    assert broken(**case("lit-while-a-train-leaves")) == set()
+@pytest.mark.parametrize("name", ["lit-while-a-train-leaves", "display-handed-on"])
+def test_the_last_led_is_not_owed_to_a_train_that_it_never_stood_for(name):
+    assert broken(**case(name)) == set()
 
 
 def test_a_train_that_goes_through_and_comes_in_again_is_no_false_display():
