@@ -13,6 +13,17 @@ from crossbuck.devices.design import Design
 from crossbuck.fpga.rtl import UserRtl
 from crossbuck.fpga.verilog import CORE_MODULE
 
+_COMPARE = Path(__file__).with_name("compare_with_constant.v")
+_PREPARE = """\
+design -push
+read_verilog <<END
+{rule}END
+design -stash compare
+design -pop
+proc
+opt_expr
+techmap -map %compare
+"""
 # The channels of a duplex core are mapped one by one, or they would share their like gates.
 _CHANNELS = "*.ch[12] *.ch[12]_switch *.ch[12]_modulator"
 _APART = f"""\
@@ -37,7 +48,8 @@ _READ_USER = "read_verilog -sv source\nhierarchy -top {top}\nproc\ndelete t:$pri
 
 def mapping(top: str, json: str, *, apart: bool = False) -> str:
     """The steps of a Yosys script that map a design to iCE40 cells, and write them to `json`."""
-    return _APART.format(top=top, json=json) if apart else f"synth_ice40 -top {top} -json {json}"
+    steps = _APART if apart else "synth_ice40 -top {top} -json {json}"
+    return (_PREPARE + steps).format(top=top, json=json, rule=_COMPARE.read_text(encoding="utf-8"))
 
 
 def synthesise(logic: Design | UserRtl | wiring.Component) -> Path:
