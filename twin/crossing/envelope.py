@@ -1,7 +1,7 @@
 """The envelope: what a site assumes of its trains. It counts only while they are in the site."""
 
 from collections.abc import Iterator, Sequence
-from itertools import pairwise
+from itertools import islice, pairwise
 from math import inf
 
 from twin.crossing.site import ROAD_HEAD_M, Site, Train
@@ -21,9 +21,10 @@ def outside_envelope(site: Site, trains: Sequence[Train]) -> dict[str, str]:
     reasons = {train.name: next(_excesses(site, train), "") for train in trains}
     queue = sorted(trains, key=lambda train: (train.track, train.side, train.start_s))
     for ahead, behind in pairwise(queue):
-        gap_m = ahead.motion.position_at(behind.start_s) - ahead.axles_m[-1] + site.outermost_m
-        same_way = (ahead.track, ahead.side) == (behind.track, behind.side)
-        if same_way and 0 <= gap_m * _ROUNDING < LEAST_TRAIN_GAP_M and not reasons[behind.name]:
+        if (ahead.track, ahead.side) != (behind.track, behind.side) or reasons[behind.name]:
+            continue
+        gap_m = min((gap_m for gap_m in _gaps_m(site, ahead, behind) if gap_m >= 0), default=inf)
+        if gap_m * _ROUNDING < LEAST_TRAIN_GAP_M:
             reasons[behind.name] = (
                 f"it enters {gap_m:.1f} m behind {ahead.name}, and the least is "
                 f"{LEAST_TRAIN_GAP_M:g}: a train must not part in the site"
@@ -33,6 +34,13 @@ def outside_envelope(site: Site, trains: Sequence[Train]) -> dict[str, str]:
 
 def inside_envelope(site: Site, train: Train) -> bool:
     return not any(_excesses(site, train))
+
+
+def _gaps_m(site: Site, ahead: Train, behind: Train) -> Iterator[float]:
+    """From axle to axle, as the one behind first reaches each head of the outermost trap."""
+    for head_m in site.outermost_m, site.approach_m:
+        for time_s, _ in islice(behind.motion.passes(behind.axles_m[0] - head_m), 1):
+            yield ahead.motion.position_at(time_s) - ahead.axles_m[-1] + head_m
 
 
 def _excesses(site: Site, train: Train) -> Iterator[str]:

@@ -91,7 +91,7 @@ def _ends_with_backing_out(run: Evidence, lit_s: float, dark_s: float) -> bool:
     served = (coming := run.next_visit(lit_s)) is not None and coming[1].arrival_s <= dark_s
     return served and any(
         _has_backed_out(run, train, time_s)
-        and not any(v.arrival_s < time_s for v in train.visits(run.site))
+        and not any(lit_s < v.arrival_s < time_s for v in train.visits(run.site))
         for train in shown(lit_s + _ARROW_S)
         for time_s in (dark_s, *(piece.start_s for piece in train.motion.pieces))
         if lit_s < time_s <= dark_s

@@ -7,7 +7,7 @@ from functools import partial
 from math import inf
 from typing import Literal
 
-from twin.crossing.guarded.reach import release_head_m
+from twin.crossing.reach import release_head_m
 from twin.crossing.site import ROAD_HEAD_M, SIDES, Side, Site, Train
 from twin.simulation import Simulation
 

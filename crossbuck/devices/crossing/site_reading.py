@@ -5,7 +5,7 @@ from math import floor
 
 from crossbuck.base.errors import InputError
 from crossbuck.devices.crossing.tables import MIN_TRAP_M, SiteTable
-from twin.crossing.guarded.reach import release_head_m, shortest_approach_m
+from twin.crossing.reach import release_head_m, shortest_approach_m
 from twin.crossing.site import Site
 
 

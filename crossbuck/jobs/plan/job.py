@@ -20,6 +20,7 @@ from crossbuck.jobs.plan.curves import curves
 from crossbuck.jobs.plan.findings import LayoutResult
 from crossbuck.jobs.plan.layout import check_layout
 from crossbuck.jobs.plan.results import PlanResult
+from crossbuck.jobs.plan.runs import passage
 from crossbuck.jobs.plan.search import WORST, Search, write_scenario
 from crossbuck.jobs.plan.study import Study
 
@@ -70,7 +71,7 @@ def plan(
         sizing=sizing.size(study.site, loaded.tables),
         worst=search.worst_of_all(),
         placement=placed,
-        notes=(*study.notes, *_line_notes(loaded, study)),
+        notes=(*study.notes, *_alarm_notes(study), *_line_notes(loaded, study)),
         layout=layout,
     )
     if plot_path:
@@ -90,6 +91,16 @@ def _layout(scenario: Scenario) -> LayoutResult | None:
         return None
     tables = LinesideTables.model_validate(scenario.tables["lineside"])
     return check_layout(scenario.name, line, tables)
+
+
+def _alarm_notes(study: Study) -> Iterator[str]:
+    """A fault holds the road, so the curves would be wrong without saying why."""
+    if study.site.policy != "guarded":
+        return
+    for stock in study.stock:
+        for kmh in study.speeds_kmh:
+            if alarms := passage(study.scenario(stock, kmh)).alarms:
+                yield f"At a steady {kmh:g} km/h, the {stock.name} raises a fault: {alarms[0]}"
 
 
 def _line_notes(scenario: Scenario, study: Study) -> Iterator[str]:

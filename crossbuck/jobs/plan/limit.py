@@ -5,7 +5,7 @@ No equipment does this, so there is no twin to run: it is in closed form.
 
 from crossbuck.jobs.plan.results import Curve
 from crossbuck.jobs.plan.study import Stock, Study
-from twin.crossing.guarded.reach import earliest_s, reach_m
+from twin.crossing.reach import earliest_s, reach_m
 from twin.crossing.site import Site
 
 

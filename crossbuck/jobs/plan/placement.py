@@ -21,7 +21,7 @@ from crossbuck.jobs.plan.results import Placement, mean
 from crossbuck.jobs.plan.runs import Passage, passage
 from crossbuck.jobs.plan.steady import call_distance_m, first_reading_m
 from crossbuck.jobs.plan.study import SLOWEST_KMH, Study, refusal
-from twin.crossing.guarded.reach import release_head
+from twin.crossing.reach import release_head
 from twin.crossing.sensors import heads
 from twin.crossing.site import ROAD_HEAD_M, Site
 

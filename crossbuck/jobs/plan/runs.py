@@ -17,6 +17,7 @@ class Passage:
     warning_s: float | None
     closed_s: float | None  # None if the road never opens again
     broken: list[str]
+    alarms: list[str]
 
 
 def passage(scenario: Table) -> Passage:
@@ -29,6 +30,7 @@ def passage(scenario: Table) -> Passage:
         warning_s=findings.trains[0].warning_s,
         closed_s=closed_s if closed_s < inf else None,
         broken=sorted({violation.rule for violation in findings.violations}),
+        alarms=[alarm.cause for alarm in findings.alarms],
     )
 
 

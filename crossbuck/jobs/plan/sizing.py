@@ -6,7 +6,7 @@ from typing import Any
 
 from crossbuck.devices.crossing.tables import MIN_TRAP_M, SizingTable
 from crossbuck.jobs.plan.results import Sizing
-from twin.crossing.guarded.reach import opening_approach_m, shortest_approach_m
+from twin.crossing.reach import opening_approach_m, shortest_approach_m
 from twin.crossing.site import Site
 from twin.crossing.sizing import clearing_time_s, control_length_m
 

@@ -3,8 +3,8 @@
 from itertools import pairwise
 from math import inf
 
+from twin.crossing import reach
 from twin.crossing.envelope import LEAST_TRAIN_GAP_M
-from twin.crossing.guarded import reach
 from twin.crossing.guarded.follower import QUICKEST_SHARE
 from twin.crossing.site import Site
 from twin.stock import Axles

@@ -14,7 +14,7 @@ from crossbuck.devices.scenario import Scenario, load_scenario
 from crossbuck.jobs.search.journeys import Breeder, Traffic, trains
 from twin.crossing.envelope import outside_envelope
 from twin.crossing.evidence import Evidence
-from twin.crossing.guarded.reach import earliest_s, release_head
+from twin.crossing.reach import earliest_s, release_head
 from twin.crossing.rules import violations
 from twin.crossing.sensors import heads
 from twin.crossing.site import ROAD_HEAD_M, Site, Train

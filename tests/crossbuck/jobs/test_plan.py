@@ -126,6 +126,12 @@ def test_a_timetable_is_thinned_and_says_so():
     assert len(found.notes) == 3
 
 
+def test_a_steady_train_that_raises_a_fault_gets_a_note():
+    site = {"policy": "guarded", "line_speed_kmh": 45, "max_standing_s": 120}
+    [note, *_] = crossbuck.plan({"site": site}).notes
+    assert note == "At a steady 10 km/h, the 200 m train raises a fault: miscount"
+
+
 def test_a_short_site_is_planned_without_guarded(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     (tmp_path / "lane.toml").write_text(SHORT + "[sizing]\nvehicle_m = 12\ncrossing_mps = 2\n")

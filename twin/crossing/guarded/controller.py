@@ -5,8 +5,8 @@ from math import inf
 
 from twin.crossing.counting import INWARD, on_axle
 from twin.crossing.guarded.follower import QUICKEST_SHARE, Follower
-from twin.crossing.guarded.reach import call_ahead_s, release_head, release_head_m
 from twin.crossing.guarded.supervision import Cause, Supervision
+from twin.crossing.reach import call_ahead_s, release_head, release_head_m
 from twin.crossing.sensors import heads
 from twin.crossing.site import ROAD_HEAD_M, SIDES, Side, Site
 from twin.simulation import Action, Simulation, Timer

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from math import ceil, inf
 
 from twin.crossing.guarded.controller import GuardedController
-from twin.crossing.guarded.reach import horizon_s
+from twin.crossing.reach import horizon_s
 from twin.crossing.site import LEDS, SIDES, Site
 from twin.simulation import Simulation, Timer
 

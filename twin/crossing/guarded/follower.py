@@ -5,9 +5,9 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from math import inf
 
+from twin.crossing import reach
 from twin.crossing.controller import SLOWEST_MPS
 from twin.crossing.envelope import LEAST_AXLE_PITCH_M, LEAST_TRAIN_GAP_M
-from twin.crossing.guarded import reach
 from twin.crossing.guarded.supervision import Cause
 from twin.crossing.site import Site
 from twin.simulation import Action, Simulation, Timer

@@ -17,8 +17,8 @@ from twin.crossing.guarded.follower import (
     most_axles_in_trap,
     speed_slack_mps,
 )
-from twin.crossing.guarded.reach import horizon_s
 from twin.crossing.guarded.supervision import STRAY_S
+from twin.crossing.reach import horizon_s
 
 
 def guarded(approach: Approach, margin_s: float) -> Iterator[Case]:

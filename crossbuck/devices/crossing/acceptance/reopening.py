@@ -8,7 +8,7 @@ from crossbuck.devices.crossing.acceptance.trains import speed
 from crossbuck.devices.roles import Case
 from twin.crossing.controller import STUCK_S
 from twin.crossing.guarded.follower import QUICKEST_SHARE
-from twin.crossing.guarded.reach import call_ahead_s, earliest_s, hold_ahead_s, release_head_m
+from twin.crossing.reach import call_ahead_s, earliest_s, hold_ahead_s, release_head_m
 from twin.crossing.site import ROAD_HEAD_M
 
 _Route = list[tuple[str, bool]]

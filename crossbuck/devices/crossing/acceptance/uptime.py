@@ -9,8 +9,8 @@ from crossbuck.devices.crossing.acceptance.trains import speed
 from crossbuck.devices.crossing.fault_tables import RESTART_S
 from crossbuck.devices.roles import Case
 from twin.crossing.controller import HOLD_S, STUCK_S, TRAIN_GAP_S
-from twin.crossing.guarded.reach import horizon_s
 from twin.crossing.guarded.supervision import STRAY_S
+from twin.crossing.reach import horizon_s
 from twin.crossing.site import Site
 
 # A probe has a timer running at the script's present time. It starts no sooner than this before.

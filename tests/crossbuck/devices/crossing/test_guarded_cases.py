@@ -90,6 +90,14 @@ def test_a_train_that_parts_is_outside_the_envelope():
     assert any("must not part" in note for note in result.notes)
 
 
+def test_a_train_that_closes_up_over_the_trap_is_outside_the_envelope():
+    trains = [{"axles_m": [1, 3], "speed_kmh": kmh} for kmh in (36, 72)]
+    for gap_m, inside in (30.2, False), (32, True):  # It gains 1.5 m between the two heads.
+        trains[1]["at_s"] = 5 + (gap_m + 2) / 10
+        trains[1]["changes"] = [{"after_s": 0.2, "to_kmh": 30, "accel_mps2": 3}]
+        assert run(site=GUARDED, train=trains).trains[1].inside_envelope == inside
+
+
 def test_a_release_head_opens_the_road_behind_a_train_at_a_station():
     tables = case("station-beyond-the-road")
     assert run(**tables).road.closed_s > 150
@@ -144,6 +152,17 @@ def test_the_limit_holds_once_past_the_road_head_though_short_of_the_road(kmh, i
 @pytest.mark.parametrize("name", ["lit-while-a-train-leaves", "display-handed-on"])
 def test_the_last_led_is_not_owed_to_a_train_that_it_never_stood_for(name):
     assert broken(**case(name)) == set()
+
+
+def test_nor_if_the_train_that_backs_out_has_been_over_the_road_before():
+    tables = case("display-handed-on")
+    backs_out, *others = tables["train"]
+    through = [{"at_m": -1050, "to_kmh": 0, "accel_mps2": 5}, go(1, -40)]
+    out_again = [go(12, 0) | {"accel_mps2": 0.85}, go(1, 130) | {"accel_mps2": 0.33}]
+    backs_out |= {"side": "A", "at_s": 5, "speed_kmh": 100, "changes": through + out_again}
+    for train in others:
+        train["at_s"] += 42
+    assert broken(**tables) == set()
 
 
 def test_a_train_that_goes_through_and_comes_in_again_is_no_false_display():
