@@ -24,6 +24,8 @@ if TYPE_CHECKING:
     from crossbuck.jobs.plan.job import plan
     from crossbuck.jobs.plan.results import PlanResult
     from crossbuck.jobs.prove.job import prove
+    from crossbuck.jobs.prove.relays.job import prove_relays
+    from crossbuck.jobs.prove.relays.results import RelayResult
     from crossbuck.jobs.prove.results import ProofResult
     from crossbuck.jobs.replay.job import replay
     from crossbuck.jobs.run_testbench import run_testbench
@@ -42,6 +44,7 @@ __all__ = [
     "LayoutResult",
     "PlanResult",
     "ProofResult",
+    "RelayResult",
     "Result",
     "Scenario",
     "ScenarioResult",
@@ -59,6 +62,7 @@ __all__ = [
     "new",
     "plan",
     "prove",
+    "prove_relays",
     "replay",
     "replay_fault",
     "run_testbench",
@@ -77,6 +81,7 @@ _HOMES = {
     "LayoutResult": "jobs.plan.findings",
     "PlanResult": "jobs.plan.results",
     "ProofResult": "jobs.prove.results",
+    "RelayResult": "jobs.prove.relays.results",
     "Result": "simulation.results",
     "Scenario": "devices.scenario",
     "ScenarioResult": "simulation.results",
@@ -94,6 +99,7 @@ _HOMES = {
     "new": "jobs.new.job",
     "plan": "jobs.plan.job",
     "prove": "jobs.prove.job",
+    "prove_relays": "jobs.prove.relays.job",
     "replay": "jobs.replay.job",
     "replay_fault": "jobs.faults.job",
     "run_testbench": "jobs.run_testbench",

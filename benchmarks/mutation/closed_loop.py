@@ -10,12 +10,12 @@ from crossbuck.devices.design import Design
 from crossbuck.devices.device import Device
 from crossbuck.devices.reference import run_twin
 from crossbuck.devices.scenario import Scenario
-from crossbuck.fpga.verilog import CORE_MODULE
 from crossbuck.simulation import agreement
 from crossbuck.simulation.cosim import Engine
 from crossbuck.simulation.engines.variants import SELECT, SELECT_BITS, Choice, Variants
 from crossbuck.simulation.results import assess
 from hdl.core import Port
+from hdl.foreign import CORE_MODULE
 from twin.simulation import Simulation
 from twin.trace import Trace
 

@@ -5,9 +5,17 @@ from contextlib import contextmanager
 
 
 class CrossbuckError(Exception):
-    """The base of the errors that Crossbuck raises on purpose."""
+    """The base of the errors that Crossbuck raises on purpose.
+
+    `advice` is text to show under the line, as it stands. It is kept as a note of the exception.
+    """
 
     exit_status = 1
+
+    def __init__(self, *args: object, advice: str = "") -> None:
+        super().__init__(*args)
+        if advice:
+            self.add_note(advice)
 
 
 class InputError(CrossbuckError):

@@ -88,6 +88,8 @@ def main() -> None:
             app(prog_name="crossbuck")
     except CrossbuckError as error:
         _complain(error)
+        for advice in getattr(error, "__notes__", ()):
+            print(advice, file=sys.stderr)
         sys.exit(error.exit_status)
     except KeyboardInterrupt:
         sys.exit(130)

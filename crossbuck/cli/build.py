@@ -6,6 +6,7 @@ import typer
 import crossbuck
 from crossbuck.base.choices import BOARD_NAMES
 from crossbuck.cli.common import Json, SiteFile, check_outputs, print_json, working
+from crossbuck.cli.own_logic import Block, Param, Ports, Rtl, Top, own_logic
 
 
 def build(
@@ -18,6 +19,11 @@ def build(
         bool, typer.Option("--demo", help="Bench mode: buttons send built-in trains.")
     ] = False,
     log: Annotated[bool, typer.Option(help="Send the event log over the UART.")] = True,
+    rtl: Rtl = None,
+    top: Top = None,
+    param: Param = None,
+    ports: Ports = None,
+    block: Block = None,
     as_json: Json = False,
 ) -> None:
     """Build a bitstream for an iCE40 board.
@@ -27,11 +33,19 @@ def build(
       crossbuck build --program
       crossbuck build --demo --program
       crossbuck build site.toml --board hx8k --out build
+      crossbuck build site.toml --rtl mine.v --ports ports.toml
     """
     check_outputs(folder=out)
     with working():
         result = crossbuck.build(
-            file, board=board, pins=pins, out=out, program=program, log=log, demo=demo
+            file,
+            board=board,
+            pins=pins,
+            out=out,
+            program=program,
+            log=log,
+            demo=demo,
+            **own_logic(rtl, top, param, ports, block),
         )
     if as_json:
         print_json(result.to_json())

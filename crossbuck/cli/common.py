@@ -36,6 +36,7 @@ Scheduler = Annotated[
     str | None, typer.Option(metavar="ADDRESS", help="Run on the Dask cluster at this address.")
 ]
 
+PROOF_COLOURS = {"proved": "green", "bounded": "bold yellow", "failed": "bold red"}
 _LOG_EVERY_S = 10
 _GAP = "  "
 

@@ -19,6 +19,7 @@ from crossbuck.cli.common import (
     show,
     working,
 )
+from crossbuck.cli.own_logic import Block, Param, Ports, Rtl, RulesOnly, Top, own_logic
 from crossbuck.cli.summary import finish
 from crossbuck.jobs.faults.results import FaultResult
 
@@ -43,6 +44,12 @@ def faults(
     replay: Annotated[
         str | None, typer.Option(metavar="FAULT", help="Verify with this one fault instead.")
     ] = None,
+    rtl: Rtl = None,
+    top: Top = None,
+    param: Param = None,
+    ports: Ports = None,
+    block: Block = None,
+    rules_only: RulesOnly = False,
     waves: Waves = None,
     jobs: Jobs = None,
     scheduler: Scheduler = None,
@@ -57,9 +64,11 @@ def faults(
       crossbuck faults site.toml --replay t1_a_approach.clear:stuck-at-1 --waves waves
     """
     check_outputs(html=html, folder=waves)
+    logic = own_logic(rtl, top, param, ports, block)
+    logic["rules_only"] = rules_only
     if replay is not None:
         with working():
-            replayed = crossbuck.replay_fault(replay, *files or [], waves=waves)
+            replayed = crossbuck.replay_fault(replay, *files or [], waves=waves, **logic)
         finish(replayed, as_json=as_json, junit=None, html=html)
     if waves:
         raise InputError("--waves needs --replay FAULT")
@@ -73,6 +82,7 @@ def faults(
             pairs=pairs,
             jobs=jobs,
             scheduler=scheduler,
+            **logic,
         )
     if html:
         crossbuck.write_report(result, html)

@@ -46,10 +46,9 @@ def finish(result: Result, *, as_json: bool, junit: Path | None, html: Path | No
 
 
 def _print(result: Result) -> None:
-    made = set(result.acceptance.scenarios if result.acceptance else ())
-    written = [] if result.random else [each for each in result.scenarios if each.name not in made]
+    written = result.written
     failed = [
-        each for each in result.scenarios if not each.ok and (result.random or each.name in made)
+        each for each in result.scenarios if not each.ok and all(each is not w for w in written)
     ]
     listed = written + failed[:_FAILURES_LISTED]
     if result.random:
@@ -61,16 +60,20 @@ def _print(result: Result) -> None:
     if result.random and result.random.shrunk:
         show(f"The first failure is shrunk in {result.random.shrunk}")
     if result.acceptance:
-        _print_acceptance(result.acceptance)
+        _print_acceptance(result.acceptance, result.rules_only)
     reasons = defaultdict(list)
     for each in result.not_run:
         reasons[each.reason].append(each.name)
     for reason, names in reasons.items():
         show(f"Not run, since {reason}: {', '.join(names)}")
+    if stood_in := result.stood_in:
+        show(f"The twin stood in for {', '.join(stood_in)}")
     _print_margins(result.margins)
     total = len(result.scenarios)
     line = f"{sum(scenario.ok for scenario in result.scenarios)} of {total} scenarios pass"
-    if result.engine:
+    if result.rules_only:
+        line += f" ({result.engine})"
+    elif result.engine:
         agreeing = sum(bool(scenario.agrees) for scenario in result.scenarios)
         line += f"; gateware and twin agree in {agreeing} ({result.engine})"
     conclude(f"{line}; {result.exercised}", ok=result.ok, caveats=result.caveats)
@@ -90,8 +93,9 @@ def _print_scenarios(listed: Sequence[ScenarioResult]) -> None:
             show(f"{scenario.name}: {line}")
 
 
-def _print_acceptance(acceptance: Acceptance) -> None:
-    show(f"Acceptance: {len(acceptance.scenarios)} scenarios, judged by agreement with the twin")
+def _print_acceptance(acceptance: Acceptance, rules_only: bool) -> None:
+    judge = "the rules that the site's policy keeps" if rules_only else "agreement with the twin"
+    show(f"Acceptance: {len(acceptance.scenarios)} scenarios, judged by {judge}")
     for rule, names in acceptance.policy_breaks.items():
         more = f" and {len(names) - 2} more" if names[2:] else ""
         show(Text(f"The policy itself breaks {rule}, in {', '.join(names[:2])}{more}", "yellow"))
@@ -124,7 +128,7 @@ def _print_campaign(result: Result, campaign: Campaign) -> None:
         violation.rule
         for scenario in result.scenarios
         for violation in scenario.violations
-        if scenario.scenario.excuses(violation)
+        if scenario.drawn and scenario.scenario.excuses(violation)
     )
     if waived:
         counts = ", ".join(f"{rule} {count}" for rule, count in waived.most_common())

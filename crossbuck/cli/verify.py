@@ -16,6 +16,7 @@ from crossbuck.cli.common import (
     check_outputs,
     working,
 )
+from crossbuck.cli.own_logic import Block, Param, Ports, Rtl, RulesOnly, Top, own_logic
 from crossbuck.cli.summary import finish
 
 
@@ -31,16 +32,19 @@ def verify(
     ] = None,
     simulator: Annotated[SimulatorName, typer.Option(help="What cocotb drives.")] = "verilator",
     level: Annotated[LevelName, typer.Option(help="netlist: the synthesised cells.")] = "rtl",
-    rtl: Annotated[
-        Path | None, typer.Option(metavar="FILE.v", help="Your own Verilog in place of the core.")
-    ] = None,
+    rtl: Rtl = None,
+    top: Top = None,
+    param: Param = None,
+    ports: Ports = None,
+    block: Block = None,
+    rules_only: RulesOnly = False,
     strict: Annotated[
         bool, typer.Option("--strict", help="Hold --rtl to the sampled twin, within a few ticks.")
     ] = False,
     random: Annotated[
         int | None, typer.Option(metavar="N", help="Draw N trains for the site of FILE.")
     ] = None,
-    seed: Annotated[int, typer.Option(metavar="S", help="The seed for --random.")] = 1,
+    seed: Annotated[int, typer.Option(metavar="S", help="The seed for all that is drawn.")] = 1,
     jobs: Jobs = None,
     scheduler: Scheduler = None,
     waves: Waves = None,
@@ -55,6 +59,7 @@ def verify(
       crossbuck verify
       crossbuck verify site.toml --waves waves --junit results.xml
       crossbuck verify site.toml --suite acceptance --rtl mine.v --strict
+      crossbuck verify site.toml --rtl display.vhd --block display --ports ports.toml
       crossbuck verify --engine native --level netlist
       crossbuck verify site.toml --rtl mine.v --random 500 --seed 7
     """
@@ -66,7 +71,8 @@ def verify(
             engine=engine,
             simulator=simulator,
             level=level,
-            rtl=rtl,
+            **own_logic(rtl, top, param, ports, block),
+            rules_only=rules_only,
             strict=strict,
             random=random,
             seed=seed,

@@ -6,6 +6,7 @@ from functools import cache
 from typing import Any, Literal
 
 from hdl.core import Core, Port
+from hdl.foreign import Foreign, ForeignCore
 from hdl.joined import JoinedCore
 
 
@@ -31,6 +32,11 @@ class Design:
     @property
     def pins(self) -> Mapping[str, Port]:
         return self.specimen.pins
+
+    @property
+    def foreign(self) -> Foreign | None:
+        """The Verilog, if this is a user's logic."""
+        return dict(self.parameters)["foreign"] if self.core is ForeignCore else None
 
     @classmethod
     def joining(cls, designs: Iterable["Design"]) -> "Design":

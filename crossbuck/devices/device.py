@@ -46,9 +46,13 @@ class Findings:
 
 @dataclass(frozen=True)
 class Device(ABC):
-    """Equipment as one scenario sets it up. It must pickle, since runs go to other processes."""
+    """Equipment as one scenario sets it up. It must pickle, since runs go to other processes.
+
+    A user's logic is `fitted` in the place of `design`. It may have only some of the ports.
+    """
 
     bench: Bench = field(default=Bench(), kw_only=True)
+    fitted: Design | None = field(default=None, kw_only=True)
 
     @property
     @abstractmethod
@@ -63,6 +67,40 @@ class Device(ABC):
     @abstractmethod
     def tolerances(self) -> Mapping[str, Tolerance]:
         """The signals to compare: every steady output of the core, and any others that matter."""
+
+    @property
+    def under_test(self) -> Design:
+        return self.fitted or self.design
+
+    @property
+    def lacking(self) -> list[str]:
+        """The ports that the logic under test does not have."""
+        if self.fitted is None:
+            return []
+        return [name for name in self.design.pins if name not in self.fitted.pins]
+
+    @property
+    def compared(self) -> Mapping[str, Tolerance]:
+        """Those of the `tolerances` that the logic under test has a part in."""
+        lacking = self.lacking
+        return {
+            name: tolerance
+            for name, tolerance in self.tolerances.items()
+            if name.removesuffix("_live") not in lacking
+        }
+
+    @property
+    def standard(self) -> "Device | None":
+        """If a user has replaced a part of the world, the same device with Crossbuck's own part."""
+        return None
+
+    @property
+    def idle_cycles(self) -> int:
+        """Of the clock, before each tick."""
+        foreign = self.fitted and self.fitted.foreign
+        if foreign and foreign.cycles_a_tick:
+            return foreign.cycles_a_tick - 1
+        return self.bench.idle_cycles
 
     @property
     def decision_s(self) -> float:
@@ -84,10 +122,14 @@ class Device(ABC):
     @abstractmethod
     def judge(self, trace: Trace) -> Findings: ...
 
+    def explain(self, trace: Trace, time_s: float) -> str:
+        """What was going on at the time of a disagreement, if the trains do not tell."""
+        return ""
+
     def start(self, sim: Simulation, *, noise: bool = True) -> Simulation:
         """Add the world and its glitches. Without `noise`, only those that the logic may act on."""
         self.build_world(sim)
         for glitch in self.bench.glitches:
-            if noise or not glitch.is_noise:
+            if not glitch.is_noise or (noise and glitch.pin not in self.lacking):
                 glitch.inject(sim)
         return sim

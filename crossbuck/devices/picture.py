@@ -99,6 +99,39 @@ class Road:
     barrier: Sequence[tuple[float, float]] = ()
 
 
+@dataclass(frozen=True, kw_only=True)
+class Rung:
+    """One line of a relay circuit: the contacts that feed a coil, or a plain wire.
+
+    A contact is `[signal, is a front contact]`. Several are `{"series": [...]}` or
+    `{"parallel": [...]}`, which may hold further such groups.
+    """
+
+    signal: str
+    feed: object
+    kind: Literal["relay", "slow", "timer", "wire"]
+    note: str = ""
+
+
+@dataclass(frozen=True, kw_only=True)
+class Pin:
+    """It is high while the `signals`, read as a number from the lowest bit, come to `value`."""
+
+    label: str
+    signals: Sequence[str]
+    value: int = 1
+
+
+@dataclass(frozen=True, kw_only=True)
+class Stage:
+    """A chip in a chain. Its `outputs` lead to the next one's `inputs`, in order."""
+
+    label: str
+    job: str
+    inputs: Sequence[str]
+    outputs: Sequence[Pin]
+
+
 @dataclass(frozen=True)
 class Alternative:
     """The same traffic under other equipment, which the report runs in the twin.
@@ -129,6 +162,8 @@ class Picture:
     bands: Sequence[Band] = ()
     indicators: Sequence[Indicator] = ()
     road: Road | None = None
+    circuit: Sequence[Rung] = ()
+    chain: Sequence[Stage] = ()
     inputs: Sequence[str] = ()
     facts: Mapping[str, str] = field(default_factory=dict)
     figures: Mapping[str, float | None] = field(default_factory=dict)

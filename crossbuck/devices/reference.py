@@ -17,6 +17,7 @@ from twin.trace import Trace
 TAIL_S = 1
 # The third reading that agrees comes this long after the first.
 FILTER_TICKS = 2
+_NEXT_S = 1e-9
 
 
 @dataclass(frozen=True)
@@ -54,12 +55,14 @@ class Sampling:
 
     An input is read on the tick, must hold for three readings, and then takes `lag_ticks` more to
     arrive. After a reset the logic is deaf for `wake_ticks`. Its timers are longer by `skew_s`,
-    a hair that decides whether one ends before or after an input of the same tick.
+    a hair that decides whether one ends before or after an input of the same tick. Inputs of one
+    tick come as they happened, or with an `order` of 1 or -1 as the ports are listed, or backwards.
     """
 
     lag_ticks: int = 0
     wake_ticks: int = 0
     skew_s: float = 0.0
+    order: int = 0
 
     @property
     def delay_s(self) -> float:
@@ -72,9 +75,13 @@ def run_twin_sampled(
 ) -> Trace:
     """The twin again, but with its inputs changing on the tick, as the gateware's do."""
     sim = device.start(Simulation())
-    for name in Bus(device.design.pins, "in").widths:
-        stage = _reset_stage if name == "rst" else _input_stage
-        sim.intercept(name, stage(sim, sampling))
+    names = list(Bus(device.under_test.pins, "in").widths)
+    for place, name in enumerate(names[:: sampling.order or 1]):
+        after_s = place * _NEXT_S * abs(sampling.order)
+        stage = (
+            _reset_stage(sim, sampling) if name == "rst" else _input_stage(sim, sampling, after_s)
+        )
+        sim.intercept(name, stage)
     device.build_logic(View(sim, {}, sampling.skew_s, decision_s))
     sim.run_until(ticks / TICK_HZ)
     return sim.trace
@@ -83,7 +90,9 @@ def run_twin_sampled(
 _Show = Callable[[float], None]
 
 
-def _input_stage(sim: Simulation, sampling: Sampling) -> Callable[[float, _Show], None]:
+def _input_stage(
+    sim: Simulation, sampling: Sampling, after_s: float
+) -> Callable[[float, _Show], None]:
     last: tuple[int, int] | None = None
 
     def stage(value: float, show: _Show) -> None:
@@ -92,7 +101,7 @@ def _input_stage(sim: Simulation, sampling: Sampling) -> Callable[[float, _Show]
         if last and tick - last[0] <= FILTER_TICKS:
             sim.cancel(last[1])
         due = tick + FILTER_TICKS + sampling.lag_ticks
-        last = tick, sim.at(due / TICK_HZ, partial(show, value))
+        last = tick, sim.at(due / TICK_HZ + after_s, partial(show, value))
 
     return stage
 

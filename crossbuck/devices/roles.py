@@ -58,6 +58,11 @@ class Failable(Device):
     def covers(self) -> Iterable[str]:
         """The names of the standard scenarios that this one can stand in for."""
 
+    @property
+    def in_good_order(self) -> bool:
+        """Whether nothing fails in this scenario, and the trains keep to the envelope."""
+        return not self.bench.failures
+
     def flag_due_s(self, short_s: float) -> float:
         """If the protection falls short at this time, the latest at which a flag is of use."""
         return short_s
@@ -127,6 +132,41 @@ class Accepted(Device):
     @abstractmethod
     def acceptance(self, equipment: Mapping[str, Any], margin_s: float) -> Iterable[Case]:
         """Timers and thresholds are tried from `margin_s` below and above."""
+
+
+@dataclass(frozen=True)
+class Block:
+    """The ports of a part of the logic, which a user may write alone. It may have `optional` ones.
+
+    A port map can leave out any but the `essential`. A part that is not `clocked` keeps no time.
+    """
+
+    ports: Sequence[str]
+    optional: Sequence[str] = ()
+    essential: Sequence[str] = ()
+    clocked: bool = True
+
+
+class Divided(Device):
+    """Its logic has parts, for which the twin can stand in."""
+
+    @abstractmethod
+    def block(self, name: str) -> Block:
+        """Raises `InputError` if it has no such part."""
+
+
+def block_of(device: Device, name: str | None) -> Block:
+    """Without a name it is the whole logic, whose read-outs are optional."""
+    if name is None:
+        pins = device.design.pins
+        return Block(
+            [name for name, port in pins.items() if not port.probe],
+            [name for name, port in pins.items() if port.probe],
+            device.safety.vital if isinstance(device, Failable) else (),
+        )
+    if not isinstance(device, Divided):
+        raise InputError(f"--block {name} needs a file with a level crossing and no line")
+    return device.block(name)
 
 
 def failable(device: Device) -> Failable:

@@ -1,10 +1,14 @@
 """Scenario files, and the bundled suites of them."""
 
 from collections.abc import Mapping
+from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from os import PathLike
+from os.path import relpath
 from pathlib import Path
 from typing import Any
+
+import tomli_w
 
 from crossbuck.base import guard
 from crossbuck.base.errors import InputError
@@ -47,12 +51,19 @@ class Scenario:
     tables: Mapping[str, Any] = field(default_factory=dict, repr=False, compare=False)
     waived: frozenset[str] = frozenset()
     files: tuple[Path, ...] = field(default=(), repr=False, compare=False)
-    promised: frozenset[tuple[str, str]] = frozenset()
+    promised: frozenset[tuple[str, str | None]] = frozenset()
 
     def excuses(self, violation: Violation) -> bool:
         """Whether this breach was expected or is waived."""
         promised = (violation.rule, violation.train) in self.promised
         return violation.rule in self.expect or (violation.rule in self.waived and not promised)
+
+    @property
+    def crossing(self) -> Crossing:
+        for part in parts_of(self.device):
+            if isinstance(part, Crossing):
+                return part
+        raise InputError(f"{self.name}: this file has no level crossing")
 
     @property
     def has_crossing(self) -> bool:
@@ -89,6 +100,7 @@ def _checked(data: Mapping[str, Any], name: str, source: str, folder: Path) -> S
         raise InputError(
             f"{source}: format: this release reads format {FORMAT}, not {data['format']!r}"
         )
+    data = _anchored(data, folder)
     tables = check(ScenarioFile, dict(data), source)
     try:
         device = _on_bench(_device(tables, folder), tables)
@@ -100,6 +112,23 @@ def _checked(data: Mapping[str, Any], name: str, source: str, folder: Path) -> S
                 f"{source}: expect: no rule is called {rule!r}{suggestion(rule, device.rules)}"
             )
     return Scenario(name, frozenset(tables.expect), device, data)
+
+
+def _anchored(data: Mapping[str, Any], folder: Path) -> Mapping[str, Any]:
+    """Further scenarios are made from these tables, and must find the same relay circuit."""
+    site = data.get("site")
+    if not (isinstance(site, Mapping) and isinstance(site.get("relays"), str) and site["relays"]):
+        return data
+    return {**data, "site": {**site, "relays": str((folder / site["relays"]).absolute())}}
+
+
+def to_toml(tables: Mapping[str, Any], path: Path) -> str:
+    """The text of a scenario that is to be saved at `path`."""
+    if relays := tables.get("site", {}).get("relays"):
+        with suppress(ValueError):  # on another drive
+            relays = Path(relpath(Path(relays).resolve(), path.resolve().parent)).as_posix()
+        tables = {**tables, "site": {**tables["site"], "relays": relays}}
+    return tomli_w.dumps({"format": FORMAT, **tables})
 
 
 def _device(tables: ScenarioFile, folder: Path) -> Device:

@@ -46,6 +46,11 @@ class Together(Pictured, Failable, Randomised):
         return _merged(device.tolerances for device in self.devices)
 
     @property
+    def standard(self) -> Device | None:
+        parts = tuple(device.standard or device for device in self.devices)
+        return replace(self, devices=parts) if any(d.standard for d in self.devices) else None
+
+    @property
     def decision_s(self) -> float:
         return max(device.decision_s for device in self.devices)
 
@@ -96,7 +101,12 @@ class Together(Pictured, Failable, Randomised):
             shown=[pin for safety in each for pin in safety.shown],
             protections=_merged(safety.protections for safety in each),
             rules=[rule for safety in each for rule in safety.rules],
+            held_low=[register for safety in each for register in safety.held_low],
         )
+
+    @property
+    def in_good_order(self) -> bool:
+        return all(failable(part).in_good_order for part in self._parts)
 
     def exercises(self, tables: Mapping[str, Any]) -> Mapping[str, Mapping[str, Any]]:
         """Those of the last device, with the others in their places and nothing happening there."""

@@ -18,6 +18,7 @@ from crossbuck.fpga.pinmap import PinMap, PinShortage, Wiring
 from hdl.board import Ice40Top
 from hdl.core import Core, Port
 from hdl.eventlog import Subject
+from hdl.foreign import ForeignCore
 
 _BUILD = "the build"
 
@@ -156,7 +157,8 @@ def _lay_out(
     # Without source positions, the bitstream does not depend on where Crossbuck is installed.
     design = rtlil.convert(top, ports=[], emit_src=False)
     pcf = pinmap.pcf(board, wiring, pin_map.log_pin if log else None)
-    return ice40.implement(design, board, pcf, core.channels)
+    foreign = core.foreign if isinstance(core, ForeignCore) else None
+    return ice40.implement(design, board, pcf, core.channels, foreign)
 
 
 def _fits(

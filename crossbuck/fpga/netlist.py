@@ -14,11 +14,12 @@ Net = int | str  # a number, or the constant "0" or "1"
 _FIRST_BUFFER_NET = 10**7
 _PADS = ("SB_IO", "SB_GB_IO")
 _AMARANTH_LINE = re.compile(r".*/(hdl/[^|]*\.py:\d+)")
+_USER_LINE = re.compile(r"(?:^|\|)(?!source\.sv|adapter|<<)([\w.-]+:\d+)")
 
 
 @dataclass(frozen=True)
 class Cell:
-    """`source` is the line of Amaranth that it came from, where Yosys has kept that."""
+    """`source` is the line of Amaranth or Verilog that it came from, where Yosys has kept that."""
 
     name: str
     kind: str
@@ -215,6 +216,7 @@ def _cell(name: str, fields: Mapping[str, Any]) -> Cell:
     [output_pin] = (pin for pin, way in fields["port_directions"].items() if way == "output")
     output = nets.pop(output_pin)
     nets.pop("C", None)  # There is one clock.
-    line = _AMARANTH_LINE.search(fields["attributes"].get("src", ""))
+    source = fields["attributes"].get("src", "")
+    line = _AMARANTH_LINE.search(source) or _USER_LINE.search(source)
     table = fields["parameters"].get("LUT_INIT", "")
     return Cell(name, fields["type"], nets, output_pin, output, table, line[1] if line else None)

@@ -1,13 +1,19 @@
 """The job `build`: a scenario's logic as a bitstream."""
 
+from dataclasses import replace
 from os import PathLike
 from pathlib import Path
 
+from crossbuck.base.errors import InputError
+from crossbuck.base.files import AnyPath
 from crossbuck.base.guard import guarded
+from crossbuck.base.wording import some
 from crossbuck.devices.crossing.demo import demo_design
 from crossbuck.devices.scenario import ScenarioSource, load_scenario
+from crossbuck.fpga import pinmap
 from crossbuck.fpga.bitstream import BuildResult, build_core
 from crossbuck.fpga.log_subjects import log_subject
+from crossbuck.fpga.user.logic import Parameters, Sources, read_logic
 
 
 @guarded
@@ -20,19 +26,33 @@ def build(
     program: bool = False,
     log: bool = True,
     demo: bool = False,
+    rtl: Sources = None,
+    top: str | None = None,
+    params: Parameters = None,
+    ports: AnyPath | None = None,
+    block: str | None = None,
 ) -> BuildResult:
     """Build a bitstream for a scenario's site, or for the paper's.
 
     `pins` is a user's pin map. `log` adds the event log where it fits, and `demo` is bench mode.
+    `rtl` and the arguments after it give your own logic, as for `verify`.
     """
-    device = load_scenario(scenario).device
+    device, pin_map = load_scenario(scenario).device, None if pins is None else Path(pins)
+    subject, notes = log_subject(device, demo=demo) if log else None, []
     design = demo_design(device) if demo else device.design
-    return build_core(
+    if logic := read_logic(rtl, top, params, ports, block):
+        if demo:
+            raise InputError("bench mode is built round Crossbuck's own core, and takes no --rtl")
+        design = logic.design_for(device, pinmap.load(board, pin_map).board.clock_hz)
+        if subject and (lacking := [name for name in subject.signals if name not in design.pins]):
+            subject, notes = None, [f"The event log is left out: it would need {some(lacking)}"]
+    result = build_core(
         design.make,
         board=board,
-        pins=None if pins is None else Path(pins),
+        pins=pin_map,
         out=Path(out),
         program=program,
-        log=log_subject(device, demo=demo) if log else None,
+        log=subject,
         demo=demo,
     )
+    return replace(result, notes=(*result.notes, *notes))

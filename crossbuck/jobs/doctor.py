@@ -74,6 +74,7 @@ def _checks() -> Iterator[Check]:
     yield _check("yices", lambda: _version([yices(), "--version"]), "solves proofs", _REINSTALL)
     for name, probe, purpose, package in [
         ("iverilog", _system("iverilog", "-V"), "the second simulator", "iverilog"),
+        ("ghdl", _system("ghdl", "--version"), "reads VHDL", "ghdl"),
         ("iceprog", _present("iceprog"), "loads a bitstream onto a board", "fpga-icestorm"),
         ("gtkwave", _present("gtkwave"), "shows waveforms", "gtkwave"),
     ]:

@@ -43,9 +43,18 @@ def _wave(wave: Wave, end_s: float, focus_s: float, most: int) -> dict[str, Any]
 def followed(picture: Picture) -> list[str]:
     """The signals that move something in the picture."""
     names = [band.signal for band in picture.bands] + [each.signal for each in picture.indicators]
+    for rung in picture.circuit:
+        names += [rung.signal, *_contacts(rung.feed)]
+    names += [name for stage in picture.chain for pin in stage.outputs for name in pin.signals]
     if road := picture.road:
         names += [road.warning, *road.lamps, *road.leds, *road.arrows]
     return names
+
+
+def _contacts(feed: Any) -> list[str]:
+    if isinstance(feed, list):
+        return [feed[0]]
+    return [name for parts in feed.values() for part in parts for name in _contacts(part)]
 
 
 def pack_picture(picture: Picture, trace: Trace) -> dict[str, Any]:
@@ -59,6 +68,8 @@ def pack_picture(picture: Picture, trace: Trace) -> dict[str, Any]:
         "places": [asdict(place) for place in picture.places],
         "bands": pack_bands(picture, trace),
         "indicators": [asdict(each) for each in picture.indicators if each.signal in trace],
+        "circuit": [asdict(rung) for rung in picture.circuit],
+        "chain": [asdict(stage) for stage in picture.chain],
         "road": picture.road and plain(asdict(picture.road)),
     }
 

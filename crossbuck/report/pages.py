@@ -16,15 +16,13 @@ MOST_SUITE_FAILURES = 10
 
 
 def run_page(result: Result) -> str:
-    listed = list(result.scenarios)
-    failed = [scenario for scenario in listed if not scenario.ok]
-    if result.random:
-        listed = failed[:MOST_RANDOM_FAILURES]
-    elif result.acceptance:  # Of the suite, only failures and the policy's own breaches are drawn.
+    failed = [scenario for scenario in result.scenarios if not scenario.ok]
+    listed = result.written + [each for each in failed if each.drawn][:MOST_RANDOM_FAILURES]
+    if result.acceptance:  # Of the suite, only failures and the policy's own breaches are drawn.
+        made = set(result.acceptance.scenarios)
         shown = {names[0] for names in result.acceptance.policy_breaks.values()}
-        shown |= {each.name for each in failed[:MOST_SUITE_FAILURES]}
-        hidden = set(result.acceptance.scenarios) - shown
-        listed = [each for each in listed if each.name not in hidden]
+        shown |= set([each.name for each in failed if each.name in made][:MOST_SUITE_FAILURES])
+        listed += [each for each in result.scenarios if each.name in shown]
     captured = result.engine == "capture"
     excused = Counter(
         violation.rule

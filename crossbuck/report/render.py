@@ -13,7 +13,18 @@ from crossbuck.report.tables import cell, heading
 
 _HERE = Path(__file__).parent
 # They share one scope, in this order.
-_SCRIPTS = ("svg", "signals", "scene", "diagram", "waveforms", "curves", "viewer", "page")
+_SCRIPTS = (
+    "svg",
+    "signals",
+    "scene",
+    "circuit",
+    "chain",
+    "diagram",
+    "waveforms",
+    "curves",
+    "viewer",
+    "page",
+)
 
 
 def render(template: str, **values: Any) -> str:

@@ -65,7 +65,7 @@ def section(result: ScenarioResult, *, captured: bool = False) -> Section:
     moments_s = [result.disagreement.time_s] if result.disagreement else []
     moments_s += [violation.time_s for violation in result.violations]
     focus_s = moments_s[0] if moments_s else 0
-    compared = [name for name in device.tolerances if name in twin]
+    compared = [name for name in device.compared if name in twin]
     inputs = [name for name in picture.inputs if name in shown and name not in compared]
     drawing = pack_picture(picture, shown) | {
         "rows": compared + inputs,

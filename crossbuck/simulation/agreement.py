@@ -11,11 +11,11 @@ from crossbuck.simulation.compare import Disagreement, Margin, compare, margins
 from twin.trace import Trace
 
 _HAIR_S = 1e-6
-# The first is tried first. The others decide an exact tie the other way, and give the inputs the
+# The first is tried first. The others decide an exact tie another way, and give the inputs the
 # longest way in that the tolerance allows for, which matters only next to a reset.
 SAMPLINGS = [
-    Sampling(lag_ticks, wake_ticks, skew_s)
-    for lag_ticks, wake_ticks in ((0, 0), (3, 6))
+    Sampling(lag_ticks, wake_ticks, skew_s, order)
+    for lag_ticks, wake_ticks, order in ((0, 0, 0), (3, 6, 0), (0, 0, 1), (0, 0, -1))
     for skew_s in (-_HAIR_S, _HAIR_S)
 ]
 
@@ -62,10 +62,10 @@ class Reference:
 def agreement(device: Device, twin: Run, gateware: Trace, *, strict: bool) -> Agreement:
     """Agreeing with the sampled twin is always enough. Unless `strict`, so is the other."""
     run_slow = partial(run_twin_slow, device, twin.ticks) if device.decision_s else None
-    plain = Reference(twin.trace, device.tolerances, run_slow).against(gateware)
+    plain = Reference(twin.trace, device.compared, run_slow).against(gateware)
     loose = plain.disagreement
     if loose is None and plain.twin is not twin.trace:
-        close = compare(twin.trace, gateware, device.tolerances)
+        close = compare(twin.trace, gateware, device.compared)
         assert close is not None
         note = (
             f"a decision is too close to call ({close.signal} at {close.time_s:.4f} s); the twin "
@@ -95,7 +95,7 @@ def sampled_references(device: Device, ticks: int) -> Iterator[Reference]:
         run = partial(run_twin_sampled, device, ticks, sampling)
         tight = {
             name: replace(each, time_s=each.time_s - each.sampling_s - sampling.delay_s)
-            for name, each in device.tolerances.items()
+            for name, each in device.compared.items()
         }
         yield Reference(
             run(), tight, partial(run, device.decision_s) if device.decision_s else None

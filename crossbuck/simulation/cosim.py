@@ -1,5 +1,6 @@
 """The closed loop: the gateware in the twin's world."""
 
+from dataclasses import replace
 from functools import partial
 from time import perf_counter
 from typing import Protocol
@@ -7,6 +8,7 @@ from typing import Protocol
 from crossbuck.devices.design import Bus
 from crossbuck.devices.device import SETTLE_TICKS, Device
 from crossbuck.devices.reference import Run, first_tick
+from crossbuck.simulation.stand_in import stand_in
 from hdl.timebase import TICK_HZ
 from twin.simulation import Simulation
 
@@ -35,7 +37,8 @@ async def run_gateware(device: Device, engine: Engine, ticks: int) -> Run:
     """The closed loop. Only pin levels cross between the world and the engine."""
     started_s = perf_counter()
     sim = device.start(Simulation())
-    pins = device.design.pins
+    hidden = stand_in(device, sim)
+    pins = device.under_test.pins
     in_bus, out_bus = Bus(pins, "in"), Bus(pins, "out")
     units = {name: tolerance.unit for name, tolerance in device.tolerances.items()}
     inputs = 0
@@ -53,7 +56,7 @@ async def run_gateware(device: Device, engine: Engine, ticks: int) -> Run:
 
     await _hold(engine, in_bus.mask("rst"), RESET_TICKS)
     for levels in {}, *device.warm_up():
-        packed = sum(level << in_bus.offsets[name] for name, level in levels.items())
+        packed = sum(levels.get(name, 0) << offset for name, offset in in_bus.offsets.items())
         await _hold(engine, packed, SETTLE_TICKS)
     outputs = await _hold(engine, inputs, SETTLE_TICKS)
     driven = ~outputs & ((1 << out_bus.width) - 1)  # so that at first every output is new
@@ -65,7 +68,8 @@ async def run_gateware(device: Device, engine: Engine, ticks: int) -> Run:
                 sim.set(name, value * units.get(name, 1))
             driven = outputs
         if tick == ticks:
-            return Run(sim.trace, ticks, perf_counter() - started_s)
+            waves = {name: wave for name, wave in sim.trace.waves.items() if name not in hidden}
+            return Run(replace(sim.trace, waves=waves), ticks, perf_counter() - started_s)
         due = min(first_tick(min(sim.next_s(), ticks / TICK_HZ)), ticks)
         ran, outputs = await engine.run(inputs, max(due - tick, 1))
         tick += ran

@@ -39,6 +39,8 @@ class ScenarioResult(Judged):
     margins: Mapping[str, Margin] = field(default_factory=dict)
     road: RoadOutcome | None = None
     caveats: Sequence[str] = ()
+    rules_only: bool = False  # the traces were not compared
+    drawn: bool = False  # by a random campaign
 
     @property
     def name(self) -> str:
@@ -46,7 +48,7 @@ class ScenarioResult(Judged):
 
     @property
     def agrees(self) -> bool | None:
-        return None if self.gateware is None else self.disagreement is None
+        return None if self.gateware is None or self.rules_only else self.disagreement is None
 
     @property
     def problems(self) -> list[str]:
@@ -60,6 +62,8 @@ class ScenarioResult(Judged):
             for broken in self.violations
             if not self.scenario.excuses(broken)
         ]
+        if lines and self.rules_only and self.waves:
+            lines[0] += f"; see {self.waves}"
         held = expect - {broken.rule for broken in self.violations}
         return lines + [f"{rule} was expected to break, and held" for rule in sorted(held)]
 
@@ -138,16 +142,42 @@ class Result(Judged):
         return worst_margins(scenario.margins for scenario in self.scenarios)
 
     @property
+    def rules_only(self) -> bool:
+        return any(scenario.rules_only for scenario in self.scenarios)
+
+    @property
+    def written(self) -> list[ScenarioResult]:
+        """Those that were neither drawn nor made for an acceptance suite."""
+        made = set(self.acceptance.scenarios if self.acceptance else ())
+        return [each for each in self.scenarios if not each.drawn and each.name not in made]
+
+    @property
+    def stood_in(self) -> list[str]:
+        """The outputs that a user's logic lacks, and that the twin drove."""
+        devices = {id(each.scenario.device.fitted): each.scenario.device for each in self.scenarios}
+        found = (
+            name
+            for device in devices.values()
+            for name in device.lacking
+            if device.design.pins[name].direction == "out"
+        )
+        return list(dict.fromkeys(found))
+
+    @property
     def exercised(self) -> str:
         """What the verdict rests on."""
         trains = counted(sum(len(scenario.trains) for scenario in self.scenarios), "train")
         if self.engine is None:
             return f"{trains}, in the twin alone"
+        if self.rules_only:
+            return f"{trains}, judged by the safety rules alone"
         edges = [margin.edges for margin in self.margins.values()]
-        return (
-            f"{trains}, {counted(sum(edges), 'edge')} compared{' strictly' * self.strict} "
+        compared = (
+            f"{counted(sum(edges), 'edge')} compared{' strictly' * self.strict} "
             f"on {sum(map(bool, edges))} of {counted(len(edges), 'signal')}"
         )
+        on_a_railway = any(each.scenario.device.rules for each in self.scenarios)
+        return f"{trains}, {compared}" if on_a_railway else compared
 
     @property
     def caveats(self) -> list[str]:
@@ -161,11 +191,13 @@ class Result(Judged):
             for each in self.scenarios
             if not each.trains and not any(margin.edges for margin in each.margins.values())
         ]
+        stood_in = self.stood_in
         found = {
             "a random sample": self.random,
             f"{counted(expected.total(), 'breach', 'breaches')} expected": expected,
             f"{counted(waived.total(), 'breach', 'breaches')} waived": waived,
             f"{counted(len(self.not_run), 'scenario')} not run": self.not_run,
+            f"the twin stood in for {counted(len(stood_in), 'output')}": stood_in,
             "no train ran": len(idle) == len(self.scenarios),
             "no train reaches the road": any(each.road for each in self.scenarios)
             and len(idle) < len(self.scenarios)
@@ -187,6 +219,8 @@ class Result(Judged):
             "margins": {name: margin.to_json() for name, margin in self.margins.items()},
             "acceptance": plain(asdict(self.acceptance)) if self.acceptance else None,
             "not_run": [asdict(each) for each in self.not_run],
+            "rules_only": self.rules_only,
+            "stood_in": self.stood_in,
         }
 
 
@@ -194,6 +228,8 @@ def check(scenario: Scenario, model: Model, strict: bool = True) -> ScenarioResu
     device = scenario.device
     twin = run_twin(device)
     result = assess(scenario, twin, model.run(device, twin.ticks), strict=strict)
+    if result.disagreement and (note := device.explain(twin.trace, result.disagreement.time_s)):
+        return replace(result, notes=[*result.notes, note])
     if result.disagreement and device.bench.idle_cycles:
         busy = replace(device, bench=replace(device.bench, idle_cycles=0))
         if assess(scenario, twin, model.run(busy, twin.ticks), strict=strict).agrees:

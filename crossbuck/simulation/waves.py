@@ -33,9 +33,10 @@ def reserve_waves(scenarios: Sequence[Scenario], folder: AnyPath | None) -> None
 
 
 def with_waves(results: Sequence[ScenarioResult], folder: AnyPath | None) -> list[ScenarioResult]:
-    """Without a `folder`, only disagreements are written, to the cache folder."""
+    """Without a `folder`, only failures of the gateware are written, to the cache folder."""
     wanted = [
-        bool(result.twin.waves) and (folder is not None or result.agrees is False)
+        bool(result.twin.waves)
+        and (folder is not None or result.agrees is False or (result.rules_only and not result.ok))
         for result in results
     ]
     if not any(wanted):
@@ -63,7 +64,7 @@ def _paths(scenarios: Sequence[Scenario], folder: Path) -> Iterator[Path]:
 
 def write_waves(result: ScenarioResult, path: Path) -> None:
     """Times are rounded up to the tick. The twin's copy of a signal is named `twin_<signal>`."""
-    compared = list(result.scenario.device.tolerances)
+    compared = list(result.scenario.device.compared)
     main_scope = "twin" if result.gateware is None else "gateware"
     signals = {
         (main_scope, name): wave for name, wave in (result.gateware or result.twin).waves.items()

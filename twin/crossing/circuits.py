@@ -4,8 +4,11 @@
 a train on the approach track circuits, and `on_road` a train at the end detector.
 """
 
+from functools import lru_cache
+
 from twin.crossing.site import Site
-from twin.relays import Circuit, Timing, parse
+from twin.relay_diagram import parse
+from twin.relays import Circuit
 
 # An output relay that has dropped stays down until its approach track is clear. CSR keeps the
 # display dark for a call that stands with no train about.
@@ -72,8 +75,8 @@ T_xd_read = T_XD
 COMMON_TWICE = """
 R1 = {all_clear} and not test_switch
 R1B = {all_clear} and not test_switch
-R3 = R1 and R1B
-R4 = R1 and R1B
+R3 = R1 and R1B  [drop {slow_s:g} s]
+R4 = R1 and R1B  [drop {slow_s:g} s]
 R2 = R3 and R4
 warning = not R1 or not R1B
 r1_read = R1
@@ -107,7 +110,7 @@ CHANNELS = ("ch1", "ch2")
 
 COMMON = """
 R1 = {all_clear} and not test_switch
-R3 = R1
+R3 = R1  [drop {slow_s:g} s]
 R2 = R3
 warning = not R1
 """
@@ -118,8 +121,9 @@ feed_b = {any_feed_b}
 """
 
 # Assumed. R3 and R4 are slow to release, which keeps the barriers up while the road empties.
-RELAY = Timing(pick_up_s=0.06, drop_s=0.02)
-SLOW_RELEASE = Timing(pick_up_s=0.06, drop_s=4.0)
+SLOW_RELEASE_S = 4.0
+# Inputs that do no more than follow the circuit's own relay R2.
+BARRIER_CONTACTS = ("barrier_up", "barrier_down")
 
 
 def controller_outputs(site: Site) -> list[str]:
@@ -136,7 +140,7 @@ def fault_outputs(site: Site) -> list[str]:
 
 
 def read_wires(site: Site) -> list[str]:
-    return [name for name in circuit(site) if name.endswith("_read")]
+    return [name for name in _parsed(diagram(site)).feeds if name.endswith("_read")]
 
 
 def dynamic_pins(site: Site) -> list[str]:
@@ -145,7 +149,18 @@ def dynamic_pins(site: Site) -> list[str]:
     return [f"{channel}_{name}" for channel in CHANNELS for name in names]
 
 
+def inputs(site: Site) -> dict[str, bool]:
+    """All that a circuit may use, as it stands while the site is empty."""
+    outputs = [f"{pin}_live" for pin in dynamic_pins(site)] or controller_outputs(site)
+    detectors = [f"{t}_{n}" for t in site.track_names for n in ("a_shunt", "b_shunt", "on_road")]
+    barrier = dict(zip(BARRIER_CONTACTS, (True, False), strict=True)) if site.barriers else {}
+    return (
+        dict.fromkeys(outputs, True) | dict.fromkeys([*detectors, "test_switch"], False) | barrier
+    )
+
+
 def diagram(site: Site) -> str:
+    """Crossbuck's own circuit for a site."""
     if site.channels == 1:
         return _unit(site)
     votes = (
@@ -169,6 +184,7 @@ def _unit(site: Site) -> str:
     else:
         scheme = POINT_DETECTOR
     return "".join(scheme.replace("T_", f"{track}_") for track in tracks) + common.format(
+        slow_s=SLOW_RELEASE_S,
         all_clear=" and ".join(f"{track}_clear" for track in tracks),
         any_feed_a=" or ".join(f"{track}_feed_a" for track in tracks),
         any_feed_b=" or ".join(f"{track}_feed_b" for track in tracks),
@@ -176,9 +192,9 @@ def _unit(site: Site) -> str:
 
 
 def circuit(site: Site) -> Circuit:
-    return parse(diagram(site))
+    return _parsed(site.relays or diagram(site), *site.track_names)
 
 
-def timings(unit: Circuit) -> dict[str, Timing]:
-    relays = [name for name in unit if name.rpartition("_")[2].isupper()]
-    return {name: SLOW_RELEASE if name in ("R3", "R4") else RELAY for name in relays}
+@lru_cache(maxsize=64)
+def _parsed(text: str, *tracks: str) -> Circuit:
+    return parse(text, tracks)

@@ -8,6 +8,8 @@ from twin.crossing.chips import Board, Cd4028, Ne555, Sn7404, Sn7474, Sn7490
 from twin.simulation import Simulation, Timer
 
 LEDS = tuple(f"led{n}" for n in range(1, 11))
+# Nets of the board that a trace shows, each as a wire.
+INNER = {"ne555_out": "clock"} | {f"sn7490_q{bit.lower()}": bit for bit in "ABCD"}
 
 MIN_STEP_S = 0.001
 """Every edge of the 555 is an event, so a slip of a few decades in C would stall a run."""
@@ -93,7 +95,7 @@ class Display:
         self.board: Board | None = None
         self._sim = sim
         self._comparator = Timer(sim, self._trip_comparator, endless=True)
-        for name in (*LEDS, "arrow_a", "arrow_b"):
+        for name in (*LEDS, "arrow_a", "arrow_b", *INNER):
             sim.wire(name)
 
         # The supply is read behind whatever else is due at the same instant, so that one feed
@@ -127,3 +129,5 @@ class Display:
     def _show(self) -> None:
         for led in LEDS:
             self._sim.set(led, self.board[led] if self.board else 0)
+        for wire, net in INNER.items():
+            self._sim.set(wire, self.board[net] if self.board else 0)

@@ -4,6 +4,7 @@ from collections.abc import Callable
 from functools import partial
 
 from twin.crossing.circuits import CHANNELS, controller_outputs, fault_outputs
+from twin.crossing.display import INNER
 from twin.crossing.pump import pump
 from twin.crossing.site import LEDS, SIDES, Site
 from twin.simulation import Simulation, Timer, View
@@ -40,7 +41,8 @@ class Duplex:
             for name, wire in own.items():
                 sim.wire(wire, int(name in self._vital))
             sim.watch(["rst", f"{channel}_off"], partial(self._switch, channel))
-            build(View(sim, own))
+            inner = {name: f"{channel}_own_{name}" for name in INNER if channel != CHANNELS[0]}
+            build(View(sim, own | inner))
             # The monitor sees what the channel drives, and not what has become of the pin.
             pump(sim, f"{channel}_own_alive", f"{channel}_beating")
             # Both channels have had their say before the outputs follow.

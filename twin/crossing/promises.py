@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 
-from twin.crossing.circuits import SLOW_RELEASE
+from twin.crossing.circuits import SLOW_RELEASE_S
 from twin.crossing.controller import TRAIN_GAP_S
 from twin.crossing.envelope import outside_envelope
 from twin.crossing.road import FALL_S
@@ -48,5 +48,5 @@ def to_each(site: Site, trains: Sequence[Train]) -> Iterator[tuple[str, str]]:
 
 
 def _protecting(site: Site) -> list[str]:
-    time_to_fall = site.min_warning_s >= SLOW_RELEASE.drop_s + FALL_S + BARRIER_LEAD_S
+    time_to_fall = site.min_warning_s >= SLOW_RELEASE_S + FALL_S + BARRIER_LEAD_S
     return [rule for rule in PROTECTING if rule != "barrier-down" or time_to_fall]

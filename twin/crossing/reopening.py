@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from math import inf
 
-from twin.crossing.circuits import CHANNELS
+from twin.crossing.circuits import CHANNELS, controller_outputs
 from twin.crossing.evidence import Evidence
 from twin.rules import Breach
 
@@ -52,7 +52,14 @@ def _excused_by_alarm(run: Evidence, time_s: float) -> bool:
     failed = [wire for wire, at_s in run.failures if at_s <= time_s]
     supply = "rst" in failed or any(wire.startswith(CHANNELS) for wire in failed)
     odd = {*run.outside, *(first.name for first, _, _ in run.collisions)}
-    held = [track for track in run.site.track_names if not trace[f"{track}_clear"].at(time_s)]
+
+    def clear(track: str) -> bool:
+        """A user's circuit may have no wire that says so."""
+        wires = [wire for wire in controller_outputs(run.site) if wire.startswith(track)]
+        wires = [f"{track}_clear"] if f"{track}_clear" in trace else wires
+        return all(trace[wire].at(time_s) for wire in wires)
+
+    held = [track for track in run.site.track_names if not clear(track)]
 
     def excused(track: str) -> bool:
         shown = (f"{track}_fault", "channel_fault")

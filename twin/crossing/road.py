@@ -16,6 +16,7 @@ class Lamps:
         for wire in "bell", "lamp_left", "lamp_right":
             sim.wire(wire)
         sim.watch(["warning"], self._switch)
+        self._switch()
 
     def _switch(self) -> None:
         sim = self._sim
@@ -49,6 +50,8 @@ class Barrier:
         sim.wire("barrier_down", 0)
         sim.wire("barrier_stuck")
         sim.watch(["R2", "barrier_stuck"], self._turn)
+        if not sim["R2"]:
+            sim.at(0, self._turn)
 
     def _turn(self) -> None:
         sim = self._sim

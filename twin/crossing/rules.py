@@ -1,9 +1,10 @@
 """The safety rules, judged on a trace and on where the trains really were."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from itertools import pairwise
 from math import inf
 
+from twin.crossing import relay_rules
 from twin.crossing.evidence import Evidence
 from twin.crossing.reopening import lock_outs
 from twin.crossing.site import SIDES, Site, Train
@@ -147,9 +148,14 @@ RULES: dict[str, Callable[[Evidence], Iterator[Breach]]] = {
 }
 
 
-def rules_of(site: Site) -> list[str]:
-    return [name for name in RULES if name != "min-open" or site.min_open_s]
+_ON_RELAYS = {relay_rules.SETTLE: relay_rules.oscillations, relay_rules.NO_RACE: relay_rules.races}
 
 
-def violations(run: Evidence) -> list[Violation]:
-    return breaches({name: RULES[name](run) for name in rules_of(run.site)})
+def rules_of(site: Site, *, retimed: bool = False) -> list[str]:
+    names = [name for name in RULES if name != "min-open" or site.min_open_s]
+    return names + [relay_rules.SETTLE] * bool(site.relays) + [relay_rules.NO_RACE] * retimed
+
+
+def violations(run: Evidence, names: Sequence[str] | None = None) -> list[Violation]:
+    rules = RULES | _ON_RELAYS
+    return breaches({name: rules[name](run) for name in names or rules_of(run.site)})

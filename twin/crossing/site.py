@@ -1,6 +1,6 @@
 """A crossing's layout, and the trains that run through it."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Literal
 
@@ -41,6 +41,7 @@ class Site:
     max_standing_s: float = 1200.0
     awaits_standing: bool = False  # whether a run lasts until that time is up
     read_back: bool = False
+    relays: str | None = field(default=None, repr=False)  # the diagram of a user's own circuit
     sensor_m: float = 0.15  # the stretch of rail on which one element of a head sees a wheel
 
     @property

@@ -1,7 +1,7 @@
 """Puts a crossing together: the world around the logic, and the twin's own logic."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
 from functools import partial
 
 from twin.crossing import circuits
@@ -15,7 +15,7 @@ from twin.crossing.pump import pump
 from twin.crossing.road import Barrier, Lamps
 from twin.crossing.sensors import Sensors
 from twin.crossing.site import LEDS, SIDES, Site, Train
-from twin.relays import RelayUnit
+from twin.relays import Relay, RelayUnit
 from twin.simulation import Simulation, Timer
 
 
@@ -34,8 +34,12 @@ def build_world(
     trains: Sequence[Train],
     presses: Sequence[Press] = (),
     faults: Sequence[Fault] = (),
+    retimed: Mapping[str, Relay] | None = None,
 ) -> None:
-    """Everything but the controller and the display, which may be the twin's or the gateware."""
+    """Everything but the controller and the display, which may be the twin's or the gateware.
+
+    The `retimed` relays take the place of the circuit's own.
+    """
     sim.wire("rst")
     sim.wire("test_switch")
     for press in presses:
@@ -56,7 +60,11 @@ def build_world(
         sim.wire("barrier_up", 1)
         sim.wire("barrier_down", 0)
     circuit = circuits.circuit(site)
-    scene = Scene(sim, site, trains, RelayUnit(sim, circuit, circuits.timings(circuit)))
+    circuit = replace(circuit, relays={**circuit.relays, **(retimed or {})})
+    scene = Scene(sim, site, trains, RelayUnit(sim, circuit, circuits.BARRIER_CONTACTS))
+    if site.policy != "guarded":  # A user's circuit need not feed the display.
+        for side in SIDES:
+            sim.wire(f"feed_{side}")
     for fault in faults:
         fault.inject(scene)
     Lamps(sim)

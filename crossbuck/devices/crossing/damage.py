@@ -33,10 +33,10 @@ def standard_traffic(site: Site, tables: Mapping[str, Any]) -> dict[str, dict[st
 def relay_faults(site: Site) -> Iterator[tuple[str, Fault]]:
     """Each coil open, and each contact of a relay welded."""
     circuit = circuits.circuit(site)
-    relays = circuits.timings(circuit)
+    relays = circuit.relays
     for relay in relays:
         yield f"{relay} coil open", CoilFault(relay, live=False, at_s=0)
-    for coil, feed in circuit.items():
+    for coil, feed in circuit.feeds.items():
         for contact in dict.fromkeys(feed.contacts()):
             if contact.relay in relays:
                 name = f"{contact.relay} {'front' if contact.front else 'back'} welded, in {coil}"

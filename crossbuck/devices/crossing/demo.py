@@ -13,6 +13,7 @@ def demo_design(device: Device) -> Design:
     site = device.site
     for setting, unserved in {
         'policy = "guarded"': site.policy == "guarded",
+        "relays of its own": site.relays is not None,
         "tracks = 2": site.tracks == 2,
         "channels = 2": site.channels == 2,
         'detection = "point-detector"': site.detection == "point-detector",
@@ -20,6 +21,6 @@ def demo_design(device: Device) -> Design:
         if unserved:
             raise InputError(
                 f"bench mode cannot serve a site with {setting}; it needs one track, one channel, "
-                "track circuits and the fixed-time or fixed-distance policy"
+                "Crossbuck's track-circuit relays and the fixed-time or fixed-distance policy"
             )
     return Design.of(DemoCore, road_width_m=site.road_width_m, **dict(device.design.parameters))

@@ -1,7 +1,7 @@
 """The crossing behind the Device seam."""
 
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from math import ceil, inf
 from random import Random
 from typing import Any
@@ -10,6 +10,7 @@ from crossbuck.base.errors import InputError
 from crossbuck.devices.bench import NOISE_S
 from crossbuck.devices.crossing import disturbances, traffic
 from crossbuck.devices.crossing.acceptance.suite import cases
+from crossbuck.devices.crossing.blocks import block
 from crossbuck.devices.crossing.commissioning import reset_and_sweep
 from crossbuck.devices.crossing.coverage import coverage
 from crossbuck.devices.crossing.damage import relay_faults, standard_traffic
@@ -21,16 +22,28 @@ from crossbuck.devices.crossing.tables import SiteTable, under_policy
 from crossbuck.devices.design import Design
 from crossbuck.devices.device import SETTLE_TICKS, Findings, Tolerance
 from crossbuck.devices.picture import Alternative, Picture
-from crossbuck.devices.roles import Accepted, Case, Failable, Pictured, Randomised, Safety
+from crossbuck.devices.roles import (
+    Accepted,
+    Block,
+    Case,
+    Divided,
+    Failable,
+    Pictured,
+    Randomised,
+    Safety,
+)
 from hdl.crossing.pins import display_pins
 from hdl.timebase import TICK_HZ
 from twin.crossing import circuits, outcome, promises, pump, rules, world
 from twin.crossing.conflicts import collisions
 from twin.crossing.display import Astable
+from twin.crossing.envelope import outside_envelope
 from twin.crossing.evidence import Evidence
 from twin.crossing.faults import Fault, Stuck
 from twin.crossing.guarded.follower import DECISION_S
+from twin.crossing.relay_rules import SETTLE
 from twin.crossing.site import Site, Train
+from twin.relays import Relay
 from twin.simulation import Simulation
 from twin.trace import Trace
 
@@ -38,17 +51,19 @@ POLICIES = ("fixed-distance", "fixed-time", "guarded")
 
 
 @dataclass(frozen=True)
-class Crossing(Pictured, Failable, Randomised, Accepted):
+class Crossing(Pictured, Failable, Randomised, Accepted, Divided):
     site: Site
     trains: Sequence[Train] = ()
     presses: Sequence[world.Press] = ()
     astable: Astable | None = None
     faults: Sequence[Fault] = ()
     outages_s: Sequence[float] = ()  # when a line that shares the chip loses its power
+    retimed: Mapping[str, Relay] = field(default_factory=dict)
 
     @property
     def rules(self) -> Sequence[str]:
-        return rules.rules_of(self.site)
+        # The usual times are tried on a sound circuit, so a fault would look like a race.
+        return rules.rules_of(self.site, retimed=bool(self.retimed) and not self.faults)
 
     @property
     def design(self) -> Design:
@@ -57,6 +72,25 @@ class Crossing(Pictured, Failable, Randomised, Accepted):
     @property
     def tolerances(self) -> dict[str, Tolerance]:
         return tolerances(self.site, self.design.pins)
+
+    @property
+    def compared(self) -> Mapping[str, Tolerance]:
+        """With the twin's controller in both runs, no edge is moved by a prediction."""
+        found = super().compared
+        if set(self.lacking).isdisjoint(self.safety.vital):
+            return found
+        return {
+            name: replace(each, time_s=each.time_s - each.sampling_s, sampling_s=0)
+            for name, each in found.items()
+            if name != "warning"
+        }
+
+    @property
+    def standard(self) -> "Crossing | None":
+        return replace(self, site=replace(self.site, relays=None)) if self.site.relays else None
+
+    def block(self, name: str) -> Block:
+        return block(name, self.site, self.design.pins)
 
     @property
     def decision_s(self) -> float:
@@ -69,7 +103,7 @@ class Crossing(Pictured, Failable, Randomised, Accepted):
             yield from [{}] * ceil(2 * pump.HOLD_S * TICK_HZ / SETTLE_TICKS)
 
     def build_world(self, sim: Simulation) -> None:
-        world.build_world(sim, self.site, self.trains, self.presses, self.faults)
+        world.build_world(sim, self.site, self.trains, self.presses, self.faults, self.retimed)
 
     def build_logic(self, sim: Simulation) -> None:
         """A run waits for the alarm on axles left behind, but not on a train that is parked."""
@@ -81,7 +115,7 @@ class Crossing(Pictured, Failable, Randomised, Accepted):
     def judge(self, trace: Trace) -> Findings:
         run = self._evidence(trace)
         return Findings(
-            rules.violations(run),
+            rules.violations(run, self.rules),
             outcome.outcomes(run),
             list(outcome.notes(run)),
             outcome.alarms(self.site, trace),
@@ -120,6 +154,10 @@ class Crossing(Pictured, Failable, Randomised, Accepted):
             return []
         return [f"{train.track}-{train.side}" for train in self.trains if train.visits(self.site)]
 
+    @property
+    def in_good_order(self) -> bool:
+        return not (self._failures or outside_envelope(self.site, self.trains)) and self.possible
+
     def flag_due_s(self, short_s: float) -> float:
         """The train that is next on the road must still get its least warning from the flag."""
         visits = (visit for train in self.trains for visit in train.visits(self.site))
@@ -142,7 +180,7 @@ class Crossing(Pictured, Failable, Randomised, Accepted):
 
     @property
     def promises(self) -> Sequence[str]:
-        kept = promises.to_all(self.site, self.trains)
+        kept = promises.to_all(self.site, self.trains) + [SETTLE] * bool(self.site.relays)
         if all(wire == "rst" for wire, _ in self._failures):  # A restart leaves the road closed.
             return [rule for rule in kept if rule in rules.PROTECTING or not self._failures]
         return []
@@ -201,5 +239,6 @@ def _under(policy: str, crossing: Crossing, tables: Mapping[str, Any]) -> Altern
             faults=tuple(f for f in faults if not (isinstance(f, Stuck) and f.for_s <= NOISE_S)),
             presses=[p for p in crossing.presses if guarded or not p.wire.endswith("_reset")],
             astable=None if guarded else crossing.astable,
+            retimed=crossing.retimed if guarded == (crossing.site.policy == "guarded") else {},
         ),
     )

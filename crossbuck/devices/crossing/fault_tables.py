@@ -125,7 +125,7 @@ def _head(table: FaultTable, site: Site) -> str:
 def _coil(table: FaultTable, site: Site, key: Literal["relay", "feeds"]) -> str:
     """Relays and wires go by their names in the diagram, without the track."""
     circuit, prefix, name = circuits.circuit(site), f"t{table.track}_", getattr(table, key)
-    coils = circuits.timings(circuit) if key == "relay" else circuit
+    coils = circuit.relays if key == "relay" else circuit.feeds
     shared = {coil: coil for coil in coils if not coil.startswith(("t1_", "t2_"))}
     known = shared | {coil.removeprefix(prefix): coil for coil in coils if coil.startswith(prefix)}
     if name not in known:
@@ -137,7 +137,8 @@ def _coil(table: FaultTable, site: Site, key: Literal["relay", "feeds"]) -> str:
 
 def _contact(table: FaultTable, site: Site) -> tuple[Contact, tuple[str, ...]]:
     contact = Contact(_coil(table, site, "relay"), front=table.contact == "front")
-    coils = [coil for coil, feed in circuits.circuit(site).items() if contact in feed.contacts()]
+    feeds = circuits.circuit(site).feeds
+    coils = [coil for coil, feed in feeds.items() if contact in feed.contacts()]
     if table.feeds is not None:
         coils = [coil for coil in coils if coil == _coil(table, site, "feeds")]
     if not coils:

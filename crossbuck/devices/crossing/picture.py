@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Sequence
 from statistics import fmean
 
+from crossbuck.devices.crossing.schematics import chip_chain, rungs
 from crossbuck.devices.picture import (
     Alternative,
     Band,
@@ -52,6 +53,8 @@ def picture(run: Evidence, policies: Sequence[Alternative]) -> Picture:
             arrows=("arrow_a", "arrow_b"),
             barrier=_barrier(trace["R2"]) if site.barriers and "R2" in trace else (),
         ),
+        circuit=list(rungs(site)),
+        chain=chip_chain(site),
         inputs=[
             f"{track}_{side}1_{head}_near"
             for track in site.track_names
@@ -91,7 +94,7 @@ def _indicators(site: Site) -> Iterator[Indicator]:
     def label(wire: str) -> str:
         return wire.removeprefix("t1_") if site.tracks == 1 else wire
 
-    for relay in circuits.timings(circuits.circuit(site)):
+    for relay in circuits.circuit(site).relays:
         yield Indicator(group="Relays", label=label(relay), signal=relay, states=_RELAY)
     for track in site.track_names:
         for wire in f"{track}_a_shunt", f"{track}_on_road", f"{track}_b_shunt":
@@ -122,6 +125,7 @@ def _facts(site: Site) -> dict[str, str]:
         "approach": f"{site.approach_m:g} m",
         "line speed": f"{site.line_speed_mps * 3.6:g} km/h",
         "warning": f"{site.warning_s:g} s, at least {site.min_warning_s:g} s",
+        "relays": "the site's own" if site.relays else "Crossbuck's",
         "detection": "axle counters" if site.policy == "guarded" else site.detection,
         "tracks": str(site.tracks),
         "channels": str(site.channels),

@@ -1,6 +1,7 @@
 """From the crossing's checked tables to the twin's objects, in SI units."""
 
 from collections.abc import Callable
+from dataclasses import replace
 from functools import cache
 from math import inf
 from pathlib import Path
@@ -17,11 +18,13 @@ from crossbuck.devices.crossing.tables import (
     TrainTable,
 )
 from crossbuck.inputs.speedlog import read_speed_log
+from twin.crossing import circuits
 from twin.crossing.display import Astable
 from twin.crossing.faults import Stuck
 from twin.crossing.site import Site, Train
 from twin.crossing.world import Press
 from twin.motion import Change, Motion, UnreachedChange
+from twin.relays import Relay
 from twin.stock import STOCK
 
 _LogReader = Callable[[str], list[tuple[float, float]]]
@@ -56,8 +59,28 @@ def read_crossing(tables: CrossingTables, folder: Path) -> Crossing:
         trains=tuple(trains.values()),
         presses=tuple(presses),
         faults=tuple(faults),
+        retimed=_retimed(tables, site),
         astable=Astable(**tables.display.model_dump()) if tables.display else None,
     )
+
+
+def _retimed(tables: CrossingTables, site: Site) -> dict[str, Relay]:
+    relays, found = circuits.circuit(site).relays, dict[str, Relay]()
+    for number, table in enumerate(tables.relay, start=1):
+        if table.name not in relays:
+            raise InputError(
+                f"relay[{number}].name: this site's circuit has no {table.name!r}; "
+                f"choose from {', '.join(relays)}"
+            )
+        if table.name in found:
+            raise InputError(f"relay[{number}].name: {table.name} has a table already")
+        relay = relays[table.name]
+        found[table.name] = replace(
+            relay,
+            pick_up=replace(relay.pick_up, usual_s=table.pick_up_s or relay.pick_up.usual_s),
+            drop=replace(relay.drop, usual_s=table.drop_s or relay.drop.usual_s),
+        )
+    return found
 
 
 def _buttons(action: ActionTable, site: Site) -> list[str]:

@@ -2,8 +2,10 @@
 
 from itertools import pairwise
 from math import floor
+from pathlib import Path
 
 from crossbuck.base.errors import InputError
+from crossbuck.devices.crossing.relay_files import with_relays
 from crossbuck.devices.crossing.tables import MIN_TRAP_M, SiteTable
 from twin.crossing.reach import release_head_m, shortest_approach_m
 from twin.crossing.site import Site
@@ -19,7 +21,13 @@ def read_site(table: SiteTable) -> Site:
         extra_traps_m=tuple(table.extra_traps_m if guarded else ()),
         setting_back_mps=(table.setting_back_kmh or 0) / 3.6 if guarded else 0,
         **table.model_dump(
-            exclude={"line_speed_kmh", "crossing_class", "extra_traps_m", "setting_back_kmh"}
+            exclude={
+                "line_speed_kmh",
+                "crossing_class",
+                "extra_traps_m",
+                "setting_back_kmh",
+                "relays",
+            }
         ),
     )
     needed_m = max(floor(shortest_approach_m(site) + 0.1) + 1, MIN_TRAP_M)
@@ -40,4 +48,10 @@ def read_site(table: SiteTable) -> Site:
             f"{release_head_m(site):g} m, which must be at least {MIN_TRAP_M} m nearer the road "
             f"than the trap at {site.traps_m[-1]:g} m"
         )
-    return site
+    if table.relays is None:
+        return site
+    path, here = Path(table.relays), Path.cwd()
+    try:
+        return with_relays(site, path.relative_to(here) if path.is_relative_to(here) else path)
+    except InputError as error:
+        raise InputError(f"site.relays: {error}") from None

@@ -11,6 +11,7 @@ from crossbuck.base.limits import MAX_AXLES, MAX_CHANGES, MAX_DURATION_S, MAX_KM
 from crossbuck.devices.crossing.fault_tables import FaultTable
 from crossbuck.inputs.schema import Seconds, Table, suggestion
 from twin.crossing.envelope import LEAST_AXLE_PITCH_M
+from twin.relay_diagram import LEAST_S, MOST_COILS, MOST_S
 from twin.stock import STOCK
 
 # Closer than this, two wheels would be on one head together.
@@ -40,6 +41,7 @@ class SiteTable(Table):
     max_standing_s: float = Field(default=1200, ge=10, le=10_000)
     read_back: bool = False
     min_open_s: float = Field(default=0, ge=0, le=300)
+    relays: str | None = Field(default=None, min_length=1)
 
     @model_validator(mode="after")
     def _wiring_suits_detection(self) -> Self:
@@ -59,9 +61,14 @@ class SiteTable(Table):
 
 
 def under_policy(site: Mapping[str, Any], policy: str) -> dict[str, Any]:
-    """A `[site]` table under another policy, for comparison."""
-    kept = {key: site[key] for key in site if policy == "guarded" or key != "read_back"}
-    return kept | {"policy": policy}
+    """A `[site]` table under another policy, for comparison.
+
+    A user's relays stay only if the controller still has the outputs that they were drawn for.
+    """
+    guarded = policy == "guarded"
+    alike = guarded == (site.get("policy", "").strip().lower() == "guarded")
+    dropped = ["read_back"] * (not guarded) + ["relays"] * (not alike)
+    return {key: value for key, value in site.items() if key not in dropped} | {"policy": policy}
 
 
 class DisplayTable(Table):
@@ -152,6 +159,18 @@ class ActionTable(Table):
     for_s: float = Field(default=1, ge=0.01, le=MAX_DURATION_S)
 
 
+class RelayTable(Table):
+    name: str
+    pick_up_s: float | None = Field(default=None, ge=LEAST_S / 2, le=2 * MOST_S)
+    drop_s: float | None = Field(default=None, ge=LEAST_S / 2, le=2 * MOST_S)
+
+    @model_validator(mode="after")
+    def _has_a_time(self) -> Self:
+        if self.pick_up_s is None and self.drop_s is None:
+            raise ValueError("give pick_up_s or drop_s")
+        return self
+
+
 class SizingTable(Table):
     """The defaults are assumed: a long lorry that crosses at walking pace."""
 
@@ -168,4 +187,5 @@ class CrossingTables(Table):
     display: DisplayTable | None = None
     train: list[TrainTable] = Field(default=[], max_length=MAX_TRAINS)
     action: list[ActionTable] = Field(default=[], max_length=MAX_TRAINS)
+    relay: list[RelayTable] = Field(default=[], max_length=MOST_COILS)
     fault: list[FaultTable] = Field(default=[], max_length=MAX_TRAINS)

@@ -1,6 +1,7 @@
 """Runs faults through one trial, many at a time, and classifies each."""
 
 from collections.abc import Iterable, Sequence
+from functools import partial
 
 from crossbuck.jobs.faults.drift import Drift
 from crossbuck.jobs.faults.model import Combination, target_of
@@ -17,7 +18,7 @@ def run_faults(
     trial: Trial, batch: Sequence[Combination], kernel: Kernel | None = None
 ) -> list[Verdict]:
     """Faults of the core, which all need the same idle cycles."""
-    target = target_of(trial.scenario.device.design)
+    target = target_of(trial.scenario.device.under_test)
     kernel = kernel or target.kernel
     [idle_cycles] = set(map(target.idle_cycles, batch))
     watches = _watches(kernel, trial, shown_hold=ONLY_COMPARED)
@@ -32,26 +33,27 @@ def run_faults(
 
 def run_drifts(trial: Trial, batch: Sequence[Drift]) -> list[Verdict]:
     """Each has inputs of its own, and so a run of its own."""
-    kernel = target_of(trial.scenario.device.design).kernel
-    watches = _watches(kernel, trial, shown_hold=0)
-    [sound] = kernel.run(trial.steps, [], watches)
+    target = target_of(trial.scenario.device.under_test)
+    watches = _watches(target.kernel, trial, shown_hold=0)
+    run = partial(target.kernel.run, idle_cycles=target.idle_cycles(()))
+    [sound] = run(trial.steps, [], watches)
     judge, verdicts = _Judge(trial, watches, sound), []
     for drift in batch:
         steps = list(drift.applied(trial.steps, trial.lead_ticks))
         if drift.rate > _PLAINLY_FAST:
             unwatched = [each for each in watches if each.pin not in trial.safety.shown]
-            _, lane = kernel.run(steps, [_held_low(trial)], unwatched)
+            _, lane = run(steps, [_held_low(trial)], unwatched)
             lane = Lane(lane.changes + (b"",) * (len(watches) - len(unwatched)), False)
             verdicts.append(judge(lane, shown_differs=bool(trial.safety.shown)))
         else:
-            _, lane = kernel.run(steps, [_held_low(trial)], watches)
+            _, lane = run(steps, [_held_low(trial)], watches)
             shown = [judge.waves(each, trial.safety.shown) for each in (sound, lane)]
             verdicts.append(judge(lane, shown_differs=shown[0] != shown[1]))
     return verdicts
 
 
 def _held_low(trial: Trial, faults: Combination = ()) -> list[Strike]:
-    nets = target_of(trial.scenario.device.design).nets(trial.safety.held_low)
+    nets = target_of(trial.scenario.device.under_test).nets(trial.safety.held_low)
     struck = {fault.net for fault in faults}
     return [Strike(trial.lead_ticks, net, 0) for net in nets if net not in struck]
 

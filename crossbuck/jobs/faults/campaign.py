@@ -80,8 +80,8 @@ def run_job(trial: Trial, batch: Sequence[Any]) -> list[Verdict]:
         (folder / "verdicts").write_bytes(pickle.dumps(verdicts))
 
     # Not the device itself, whose repr holds addresses. A recorded run shows in the steps.
-    given = trial.scenario.tables, trial.safety, trial.steps, trial.ticks, batch
-    inputs = [_fingerprint(trial.scenario.device.design), repr(given)]
+    given = trial.scenario.tables, trial.digests, trial.safety, trial.steps, trial.ticks, batch
+    inputs = [_fingerprint(trial.scenario.device.under_test), repr(given)]
     verdicts: list[Verdict] = pickle.loads(
         (cached("faults", inputs, run) / "verdicts").read_bytes()
     )

@@ -6,7 +6,7 @@ the reset. That is then done to the core.
 
 from array import array
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from fractions import Fraction
 from math import floor, inf
 from typing import Literal
@@ -49,7 +49,10 @@ def drifts(target: Target, faults: Sequence[GateFault]) -> list[Drift]:
     kernel = target.timebase_kernel
     lanes = [[Strike(_STRUCK, fault.net, fault.level)] for fault in faults]
     _, *faulty = kernel.run([Step(_END, 0)], lanes, kernel.watches(["tick", "running"]))
-    return [_drift(lane, fault.tick) for fault, lane in zip(faults, faulty, strict=True)]
+    found = [_drift(lane, fault.tick) for fault, lane in zip(faults, faulty, strict=True)]
+    if target.own_cycles:  # Logic that keeps its own time feels only the reset.
+        return [Drift() if it.reset == "never" else replace(it, rate=Fraction(1)) for it in found]
+    return found
 
 
 def _drift(lane: Lane, at_tick: int) -> Drift:

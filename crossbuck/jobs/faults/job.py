@@ -11,18 +11,20 @@ from crossbuck.base.errors import InputError, ToolError
 from crossbuck.base.files import AnyPath
 from crossbuck.base.guard import guarded
 from crossbuck.devices.acceptance import is_idle
-from crossbuck.devices.reference import run_twin
 from crossbuck.devices.roles import failable
 from crossbuck.devices.scenario import Scenario, ScenarioSource, load_scenario
+from crossbuck.fpga.foreign import require_one_clock
+from crossbuck.fpga.user.logic import Parameters, Sources, UserLogic, read_logic
 from crossbuck.jobs.faults.campaign import FAULTS_A_JOB, Worst, run_campaign
 from crossbuck.jobs.faults.model import Combination, Effect, GateFault, Target, target_of
 from crossbuck.jobs.faults.parts import part_faults
 from crossbuck.jobs.faults.results import DangerousFault, FaultResult
-from crossbuck.jobs.faults.saboteur import Sabotaged
+from crossbuck.jobs.faults.saboteur import Faulty, Sabotaged
 from crossbuck.jobs.faults.trial import Trial
 from crossbuck.simulation.engines.native import NativeModel
 from crossbuck.simulation.engines.setup import Setup
-from crossbuck.simulation.results import Result, assess
+from crossbuck.simulation.results import Result, check
+from crossbuck.simulation.rules_only import check_rules
 from crossbuck.simulation.waves import reserve_waves, with_waves
 
 Verdicts = Mapping[Combination, Worst]
@@ -38,13 +40,20 @@ def faults(
     jobs: int | None = None,
     scheduler: str | None = None,
     pairs: int = FAULTS_A_JOB,
+    rtl: Sources = None,
+    top: str | None = None,
+    params: Parameters = None,
+    ports: AnyPath | None = None,
+    block: str | None = None,
+    rules_only: bool = False,
 ) -> FaultResult:
     """Try every fault of the core, its shell and its relays, on scenarios that share one site.
 
     Each side that no train of theirs covers gets standard traffic. Each flip-flop is upset at
     `upsets` times. `sample` takes only so many faults, and `cross_check` runs so many again one at
     a time on Verilator. `pairs` second faults are tried on top of latent ones. Finished work is
-    cached, so a campaign that was interrupted resumes.
+    cached, so a campaign that was interrupted resumes. `rtl` and the arguments after it give your
+    own logic, as for `verify`.
     """
     for option, value, least in (
         ("upsets", upsets, 0),
@@ -55,7 +64,8 @@ def faults(
         if value is not None and value < least:
             raise InputError(f"--{option} must be {least} or more, not {value}")
     started_s = perf_counter()
-    target, trials = prepare(with_traffic(scenarios))
+    logic = read_logic(rtl, top, params, ports, block)
+    target, trials = prepare(with_traffic(scenarios, logic), rules_only=rules_only)
     target.core.check_apart(target.design.channels, common=target.core.pin_gates)
     population = list(target.faults([trial.ticks for trial in trials], upsets=upsets, seed=seed))
     chosen = population
@@ -95,22 +105,36 @@ def faults(
 
 
 @guarded
-def replay_fault(name: str, *scenarios: ScenarioSource, waves: AnyPath | None = None) -> Result:
+def replay_fault(
+    name: str,
+    *scenarios: ScenarioSource,
+    waves: AnyPath | None = None,
+    rtl: Sources = None,
+    top: str | None = None,
+    params: Parameters = None,
+    ports: AnyPath | None = None,
+    block: str | None = None,
+    rules_only: bool = False,
+) -> Result:
     """Verify the netlist with one fault in it, in the closed loop. `faults` gives the names."""
-    loaded = with_traffic(scenarios)
+    loaded = with_traffic(scenarios, read_logic(rtl, top, params, ports, block))
     reserve_waves(loaded, waves)
-    target, trials = prepare(loaded)
+    target, trials = prepare(loaded, rules_only=rules_only)
     chosen = target.parse(name)
     sabotaged = Sabotaged.compile(target, [chosen])
     results = []
     for trial in trials:
-        twin = run_twin(trial.scenario.device)
-        faulty = sabotaged.run(trial, twin.ticks, chosen, closed_loop=True)
-        results.append(assess(trial.scenario, twin, faulty, strict=False))
+        model = Faulty(sabotaged, trial, chosen)
+        scenario = trial.scenario
+        results.append(
+            check_rules(scenario, model) if rules_only else check(scenario, model, False)
+        )
     return Result(with_waves(results, waves), f"native, netlist with {name}")
 
 
-def with_traffic(sources: Sequence[ScenarioSource]) -> list[Scenario]:
+def with_traffic(
+    sources: Sequence[ScenarioSource], logic: UserLogic | None = None
+) -> list[Scenario]:
     """The scenarios in which something happens, and standard ones for what they leave out."""
     loaded = [load_scenario(source) for source in sources] or [load_scenario(name="paper")]
     first = loaded[0]
@@ -118,27 +142,46 @@ def with_traffic(sources: Sequence[ScenarioSource]) -> list[Scenario]:
         if other.device.design != first.device.design:
             raise InputError(f"{other.name}: its logic differs from that of {first.name}")
     covered = {name for each in loaded for name in failable(each.device).covers}
-    return [each for each in loaded if not is_idle(each)] + [
+    chosen = [each for each in loaded if not is_idle(each)] + [
         load_scenario(tables, name=f"{first.name}-{name}")
         for name, tables in failable(first.device).exercises(first.tables).items()
         if name not in covered
     ]
+    return list(map(logic.fit, chosen)) if logic else chosen
 
 
-def prepare(scenarios: Sequence[Scenario]) -> tuple[Target, list[Trial]]:
-    design, setup = scenarios[0].device.design, Setup("native")
+def prepare(
+    scenarios: Sequence[Scenario], *, rules_only: bool = False
+) -> tuple[Target, list[Trial]]:
+    device = failable(scenarios[0].device)
+    design, setup = device.under_test, Setup("native")
+    if rules_only and not design.foreign:
+        raise InputError("--rules-only is about your own logic; give its files with --rtl")
+    if not set(device.safety.vital) <= set(design.pins):
+        raise InputError(
+            "this block has no vital output, so no fault of it could be dangerous; "
+            "give the controller or the whole logic"
+        )
     setup.prepare()
+    if design.foreign:
+        require_one_clock(design.foreign, "a fault campaign")
+        setup = Setup("native", level="netlist")  # which is what the faults will be put into
     model = NativeModel.compile(setup.sources(design), design.pins, skip_idle=True)
-    return target_of(design), [Trial.record(scenario, model) for scenario in scenarios]
+    return target_of(design), [Trial.record(each, model, rules_only) for each in scenarios]
 
 
 def _not_exercised(target: Target, trials: Sequence[Trial], chosen: Sequence[GateFault]) -> int:
     """Stuck faults of the core whose net is at that level throughout, even without them."""
-    seen = set().union(*(target.kernel.levels_seen(each.steps, each.lead_ticks) for each in trials))
+    idle_cycles = target.idle_cycles(())
+    seen = set().union(
+        *(target.kernel.levels_seen(each.steps, each.lead_ticks, idle_cycles) for each in trials)
+    )
     return sum(
         (fault.net, 1 - fault.level) not in seen
         for fault in chosen
-        if fault.kind != "upset" and not fault.timebase and not target.idle_cycles((fault,))
+        if fault.kind != "upset"
+        and not fault.timebase
+        and target.idle_cycles((fault,)) == idle_cycles
     )
 
 

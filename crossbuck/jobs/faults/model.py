@@ -14,9 +14,10 @@ from crossbuck.devices.design import Bus, Design
 from crossbuck.fpga.boards import BOARDS
 from crossbuck.fpga.netlist import Cell, Net, Netlist
 from crossbuck.fpga.synthesis import synthesise
-from crossbuck.fpga.verilog import CORE_MODULE
+from crossbuck.fpga.user.adapter import INSTANCE
 from crossbuck.simulation.lanes.kernel import UPSET, Kernel, Strike
 from hdl.board import Timebase
+from hdl.foreign import CORE_MODULE
 from hdl.timebase import TICK_HZ
 
 CLOCK_HZ = BOARDS["icebreaker"].clock_hz  # as on every supported board
@@ -72,6 +73,9 @@ class Target:
         self.path = synthesise(design) / "netlist.json"
         probes = [name for name, port in design.pins.items() if port.probe]
         self.core = Netlist(self.path, CORE_MODULE, unpinned=probes, pins=True)
+        self.own_cycles = design.foreign.cycles_a_tick if design.foreign else None
+        if design.foreign and any(cell.kind.startswith("SB_RAM") for cell in self.core.cells):
+            raise InputError(f"{design.foreign.name}: a campaign has no model of its block RAM")
         timebase = Timebase(clock_hz=CLOCK_HZ, checked=bool(design.channels))
         self.timebase = Netlist(synthesise(timebase) / "netlist.json", CORE_MODULE)
         self._enables = self.core.reached_from(self.core.inputs["tick"][0])
@@ -85,12 +89,20 @@ class Target:
         return Kernel(self.timebase, ["rst"])
 
     def nets(self, registers: Sequence[str]) -> list[Net]:
-        found = [self.core.find(name) for name in registers]
+        foreign = self.design.foreign
+        found = [self.core.find(f"{INSTANCE}.{name}" if foreign else name) for name in registers]
+        if foreign and not all(found):
+            raise InputError(
+                f"{foreign.name}: a campaign replays its inputs, so with read_back it must hold "
+                f"the register {registers[0]} at 0, and this logic has none of that name"
+            )
         if not all(found):
             raise ToolError(f"synthesis has not kept the names of {', '.join(registers)}")
         return [net for nets in found for net in nets]
 
     def idle_cycles(self, faults: Combination) -> int:
+        if self.own_cycles:
+            return self.own_cycles - 1
         freed = any(not each.timebase and each.net in self._enables for each in faults)
         return ENABLE_IDLE_CYCLES if freed else 0
 
@@ -118,7 +130,7 @@ class Target:
         )
 
     def sources(self, fault: GateFault) -> tuple[str | None, str | None]:
-        """The cell's own line of Amaranth, and that of the nearest register that it feeds."""
+        """The cell's own line of source, and that of the nearest register that it feeds."""
         netlist = self.timebase if fault.timebase else self.core
         cell = self._cells[fault.net, fault.timebase]
         return cell.source, netlist.feeds.get(fault.net, cell).source

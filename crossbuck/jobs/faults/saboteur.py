@@ -3,16 +3,17 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 
+from crossbuck.devices.device import Device
 from crossbuck.devices.reference import Run
 from crossbuck.fpga.netlist import Net, Netlist
 from crossbuck.fpga.synthesis import cell_models
-from crossbuck.fpga.verilog import CORE_MODULE
 from crossbuck.jobs.faults.drift import Drifting, drifts
 from crossbuck.jobs.faults.model import Combination, Target
 from crossbuck.jobs.faults.trial import Trial, Verdict
 from crossbuck.simulation.cosim import Engine
 from crossbuck.simulation.engines.variants import SELECT, SELECT_BITS, Choice, Variants
 from crossbuck.simulation.lanes.recording import Player
+from hdl.foreign import CORE_MODULE
 
 
 @dataclass(frozen=True)
@@ -57,6 +58,18 @@ class Sabotaged:
             yield trial.verdict(
                 trial.deviation(sound, faulty), sound.waves, faulty.waves, shown_differs=differs
             )
+
+
+@dataclass(frozen=True)
+class Faulty:
+    """The netlist with these faults in it, as a model for the closed loop."""
+
+    sabotaged: Sabotaged
+    trial: Trial
+    faults: Combination
+
+    def run(self, device: Device, ticks: int) -> Run:
+        return self.sabotaged.run(self.trial, ticks, self.faults, closed_loop=True)
 
 
 def _verilog(

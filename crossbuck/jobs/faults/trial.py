@@ -1,14 +1,16 @@
 """One scenario made ready for faults: its stimulus, and the verdict on any faulty outputs."""
 
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property, partial
 from heapq import merge
 from itertools import pairwise
 from math import ceil, inf
 
+from crossbuck.base.cache import digest_of
 from crossbuck.base.errors import CrossbuckError
-from crossbuck.devices.reference import run_twin
+from crossbuck.devices.device import Device
+from crossbuck.devices.reference import Run, run_twin
 from crossbuck.devices.roles import Safety, failable
 from crossbuck.devices.scenario import Scenario
 from crossbuck.jobs.faults.model import Effect
@@ -16,6 +18,7 @@ from crossbuck.simulation.engines.native import NativeModel
 from crossbuck.simulation.lanes.kernel import Step
 from crossbuck.simulation.lanes.recording import Recorder, between
 from crossbuck.simulation.results import assess
+from crossbuck.simulation.rules_only import check_rules
 from hdl.timebase import TICK_HZ
 from twin.simulation import Simulation
 from twin.trace import Trace, Wave
@@ -52,24 +55,42 @@ class Trial:
     steps: Sequence[Step]
     lead_ticks: int
     ticks: int
+    digests: Sequence[str] = ()  # of the files that the scenario was read from
 
     @classmethod
-    def record(cls, scenario: Scenario, model: NativeModel) -> "Trial":
+    def record(cls, scenario: Scenario, model: NativeModel, rules_only: bool = False) -> "Trial":
         device, safety = scenario.device, failable(scenario.device).safety
-        twin = run_twin(device)
-        steps: list[Step] = []
-        sound = model.run(device, twin.ticks, through=partial(Recorder, steps=steps))
-        if disagreement := assess(scenario, twin, sound).disagreement:
-            raise CrossbuckError(f"{scenario.name} disagrees even without a fault: {disagreement}")
+        recording = _Recording(model)
+        if rules_only:
+            result = check_rules(scenario, recording)
+        else:
+            twin = run_twin(device)
+            sound = recording.run(device, twin.ticks)
+            result = assess(scenario, twin, sound, strict=device.fitted is None)
+        if result.disagreement or (rules_only and not result.ok):
+            verb = "fails" if rules_only else "disagrees"
+            raise CrossbuckError(
+                f"{scenario.name} {verb} even without a fault: {result.problems[0]}"
+            )
+        trace = result.gateware if device.fitted and result.gateware else result.twin
         names = [*safety.protections, *safety.shown]
-        last_s = max((t for name in names for t in twin.trace[name].times_s[-1:]), default=0)
-        ticks = min(ceil((last_s + _TAIL_S) * TICK_HZ), twin.ticks)
-        lead_ticks = sum(step.ticks for step in steps) - twin.ticks
-        return cls(scenario, list(between(steps, 0, lead_ticks + ticks)), lead_ticks, ticks)
+        last_s = max((t for name in names for t in trace[name].times_s[-1:]), default=0)
+        ticks = min(ceil((last_s + _TAIL_S) * TICK_HZ), result.ticks)
+        lead_ticks = sum(step.ticks for step in recording.steps) - result.ticks
+        steps = list(between(recording.steps, 0, lead_ticks + ticks))
+        digests = [digest_of(path) for path in scenario.files if path.is_file()]
+        return cls(scenario, steps, lead_ticks, ticks, digests)
 
     @cached_property
     def safety(self) -> Safety:
-        return failable(self.scenario.device).safety
+        """Only the outputs that the logic under test has."""
+        device = failable(self.scenario.device)
+        safety, lacking = device.safety, device.lacking
+        return replace(
+            safety,
+            flags=[name for name in safety.flags if name not in lacking],
+            shown=[name for name in safety.shown if name not in lacking],
+        )
 
     def protection(self, outputs: Mapping[str, Wave]) -> Trace:
         """What the world makes of these vital outputs. Those of dynamic pins are their pumps'."""
@@ -119,6 +140,15 @@ class Trial:
             short_s += excess(sound[name], faulty[name])
             greater |= bool(excess(faulty[name], sound[name]))
         return Deviation(short_s, greater)
+
+
+@dataclass(frozen=True)
+class _Recording:
+    model: NativeModel
+    steps: list[Step] = field(default_factory=list)
+
+    def run(self, device: Device, ticks: int) -> Run:
+        return self.model.run(device, ticks, through=partial(Recorder, steps=self.steps))
 
 
 def _stretches(one: Wave, other: Wave, end_s: float) -> Iterator[tuple[float, float]]:

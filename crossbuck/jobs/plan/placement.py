@@ -40,7 +40,9 @@ def place(study: Study, traps: int) -> Placement | None:
     table = SiteTable.model_validate(study.equipment.get("site", {}))
     if refusal(table, policy="guarded", extra_traps_m=[]):
         return None
-    site = read_site(table.model_copy(update={"policy": "guarded", "extra_traps_m": []}))
+    site = read_site(
+        table.model_copy(update={"policy": "guarded", "extra_traps_m": [], "relays": None})
+    )
     nearest_m = ceil(heads(site).get("_release", 0)) + MIN_TRAP_M
     if site.approach_m < (needed_m := nearest_m + (traps - 1) * MIN_TRAP_M):
         raise InputError(f"--traps {traps} needs an approach of {needed_m} m")

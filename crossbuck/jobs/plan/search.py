@@ -9,11 +9,9 @@ from dataclasses import dataclass
 from math import inf
 from pathlib import Path
 
-import tomli_w
-
 from crossbuck.base import outputs
 from crossbuck.devices.crossing.tables import SiteTable
-from crossbuck.devices.scenario import FORMAT
+from crossbuck.devices.scenario import FORMAT, to_toml
 from crossbuck.jobs.plan.results import WorstTrain
 from crossbuck.jobs.plan.runs import lead_s, passage
 from crossbuck.jobs.plan.study import SLOWEST_KMH, Stock, Study, Table
@@ -116,4 +114,4 @@ def _braking(stock: Stock, at_m: float, from_kmh: float, to_kmh: float) -> Table
 def write_scenario(worst: WorstTrain, path: Path) -> None:
     given = "no warning" if worst.warning_s is None else f"{worst.warning_s:.1f} s of warning"
     heading = f"# The worst train that `crossbuck plan` found for this site. It gets {given}."
-    outputs.write(path, f"{heading}\n{tomli_w.dumps(worst.scenario)}", WORST)
+    outputs.write(path, f"{heading}\n{to_toml(worst.scenario, path)}", WORST)

@@ -52,6 +52,9 @@ class Study:
         notes: list[str] = []
         if crossing.faults or crossing.presses:
             notes.append("The plan is for a site in good order: faults and actions are left out")
+        if crossing.site.relays:
+            other = "the paper's policies" if crossing.site.policy == "guarded" else "guarded"
+            notes.append(f"The file's relays do not fit {other}, so Crossbuck's are used there")
         return cls(
             site=crossing.site,
             equipment={key: dict(tables[key]) for key in ("site", "display") if tables.get(key)},
@@ -66,8 +69,8 @@ class Study:
         self, stock: Stock, speed_kmh: float, changes: Sequence[Table] = (), **site: Any
     ) -> Table:
         """The tables for one train alone. `site` takes the place of keys of the file's."""
-        tables = {**self.equipment, "site": {**self.equipment.get("site", {}), **site}}
-        tables["site"] = under_policy(tables["site"], site.get("policy", self.site.policy))
+        own = under_policy(self.equipment.get("site", {}), site.get("policy", self.site.policy))
+        tables = {**self.equipment, "site": own | site}
         if tables["site"].get("setting_back") is False:
             tables["site"].pop("setting_back_kmh", None)
         if tables["site"]["policy"] == "guarded":
@@ -79,7 +82,7 @@ class Study:
 def refusal(table: SiteTable, **keys: Any) -> str | None:
     """Why a site would not be accepted with these keys changed."""
     try:
-        read_site(table.model_copy(update=keys))
+        read_site(table.model_copy(update={**keys, "relays": None}))
     except InputError as error:
         return str(error)
     return None

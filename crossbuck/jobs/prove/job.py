@@ -8,10 +8,13 @@ from pathlib import Path
 from typing import Any
 
 from crossbuck.base import outputs
+from crossbuck.base.files import AnyPath
 from crossbuck.base.guard import guarded
 from crossbuck.base.parallel import spread
 from crossbuck.devices.design import Design
 from crossbuck.devices.scenario import ScenarioSource, load_scenario
+from crossbuck.fpga.user.logic import Parameters, Sources, read_logic
+from crossbuck.jobs.prove.at_ports import settle_at_ports
 from crossbuck.jobs.prove.induction import settle
 from crossbuck.jobs.prove.lemmas import settle_lemma
 from crossbuck.jobs.prove.results import ProofResult, Verdict, weakest
@@ -24,12 +27,24 @@ def prove(
     *,
     waves: str | PathLike[str] | None = None,
     jobs: int | None = None,
+    rtl: Sources = None,
+    top: str | None = None,
+    params: Parameters = None,
+    ports: AnyPath | None = None,
+    block: str | None = None,
 ) -> ProofResult:
     """Prove the properties of the core for a scenario's site, or for the paper's.
 
-    Waveforms stay in the cache, unless `waves` names a folder for them.
+    Waveforms stay in the cache, unless `waves` names a folder for them. `rtl` and the arguments
+    after it give your own logic, as for `verify`; it is held to what its ports can show.
     """
-    return prove_design(load_scenario(scenario).device.design, waves=waves, jobs=jobs)
+    device = load_scenario(scenario).device
+    if (logic := read_logic(rtl, top, params, ports, block)) is None:
+        return prove_design(device.design, waves=waves, jobs=jobs)
+    verdicts = settle_at_ports(logic.design_for(device), jobs, cover_waves=waves is not None)
+    if waves is not None:
+        verdicts = [_with_waves_in(Path(waves), verdict) for verdict in verdicts]
+    return ProofResult(properties=verdicts, invariants=[], at_ports=True)
 
 
 def prove_design(

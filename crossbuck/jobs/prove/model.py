@@ -40,8 +40,8 @@ def uncovered(claim: str) -> str:
     return f"uncovered_{claim.replace('-', '_')}"
 
 
-def build_model(specification: Specification) -> Path:
-    """The model's file. This uses the specification up."""
+def as_source(specification: Specification) -> str:
+    """RTLIL, with the top module `proof`. This uses the specification up."""
     outputs = {RUNNING: specification.tick & ~specification.reset}
     for name, claim in specification.claims.items():
         outputs[holds(name)] = every(claim.terms)
@@ -51,7 +51,13 @@ def build_model(specification: Specification) -> Path:
     for name, value in outputs.items():
         ports.append(port := Signal(name=name))
         specification.m.d.comb += port.eq(value)
-    source = rtlil.convert(specification.m, name="proof", ports=ports, emit_src=False)
+    source: str = rtlil.convert(specification.m, name="proof", ports=ports, emit_src=False)
+    return source
+
+
+def build_model(specification: Specification) -> Path:
+    """The model's file."""
+    source = as_source(specification)
 
     def convert(folder: Path) -> None:
         (folder / "model.il").write_text(source)

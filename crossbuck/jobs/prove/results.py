@@ -18,6 +18,7 @@ class Cover:
     reached: bool
     start: Literal["reset", "invariants"]
     waves: Path | None
+    impossible: bool = False  # It was proved that no such cycle can come.
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -52,10 +53,19 @@ def weakest(verdicts: Sequence[Verdict]) -> Verdict:
 class ProofResult(Judged):
     properties: Sequence[Verdict]
     invariants: Sequence[Verdict]
+    at_ports: bool = False  # of a user's logic
 
     @property
     def ok(self) -> bool:
-        """All was proved, and each cover was reached. A bounded result is no proof."""
+        """All was proved, and each cover was reached. A bounded result is no proof.
+
+        At the ports some results can only be bounded, so there it is enough that none is wrong.
+        """
+        if self.at_ports:
+            return not any(
+                each.status == "failed" or (each.cover and each.cover.impossible)
+                for each in self.properties
+            )
         return all(verdict.ok for verdict in (*self.properties, *self.invariants))
 
     def to_json(self) -> dict[str, Any]:

@@ -9,15 +9,13 @@ from pathlib import Path
 from random import Random
 from typing import Any
 
-import tomli_w
-
 from crossbuck.base import outputs
 from crossbuck.base.errors import InputError
 from crossbuck.base.files import AnyPath
 from crossbuck.base.guard import guarded
 from crossbuck.base.parallel import spread
 from crossbuck.devices.crossing.device import Crossing
-from crossbuck.devices.scenario import FORMAT, ScenarioSource, load_scenario
+from crossbuck.devices.scenario import FORMAT, ScenarioSource, load_scenario, to_toml
 from crossbuck.devices.together import parts_of
 from crossbuck.jobs.search.breeding import breed
 from crossbuck.jobs.search.journeys import Traffic, trains
@@ -141,5 +139,5 @@ def _findings(
 
 def _write(finding: Finding, path: Path) -> Path:
     heading = f"# Found by crossbuck search: {finding.kind} {finding.detail}"
-    outputs.write(path, f"{heading}\n{tomli_w.dumps(finding.scenario)}", _FOUND)
+    outputs.write(path, f"{heading}\n{to_toml(finding.scenario, path)}", _FOUND)
     return path

@@ -1,28 +1,37 @@
 """The job `verify`: the gateware against the twin."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 
 from crossbuck.base import tools
-from crossbuck.base.choices import EngineName, LevelName, SimulatorName
+from crossbuck.base.choices import PART_NAMES, EngineName, LevelName, SimulatorName
 from crossbuck.base.errors import InputError, ToolError
 from crossbuck.base.files import AnyPath
 from crossbuck.base.guard import guarded
 from crossbuck.base.limits import MAX_DURATION_S, MAX_RANDOM_TRAINS
 from crossbuck.base.parallel import spread
 from crossbuck.devices.acceptance import SUITE, has_suite, is_idle
+from crossbuck.devices.chip.device import chip_suite
+from crossbuck.devices.chip.parts import CHIPS
 from crossbuck.devices.design import Design
+from crossbuck.devices.reference import run_twin
 from crossbuck.devices.roles import Case, Failable
 from crossbuck.devices.scenario import Scenario, ScenarioSource, load_scenario
-from crossbuck.fpga.rtl import read_rtl
+from crossbuck.fpga.user.logic import Parameters, Sources, UserLogic, read_logic
 from crossbuck.jobs.verify.random_traffic import Campaigner
 from crossbuck.jobs.verify.selection import Selection, read
 from crossbuck.simulation.cosim import Model
 from crossbuck.simulation.engines.setup import BuiltOnArrival, Setup
-from crossbuck.simulation.results import Result, ScenarioResult, check
+from crossbuck.simulation.results import NotRun, Result, ScenarioResult, check
+from crossbuck.simulation.rules_only import check_rules, held_to
 from crossbuck.simulation.waves import reserve_waves, with_waves
 from twin.simulation import Simulation
+
+RULES_ONLY_TRAINS = 100
+_QUICK_CLOCK_HZ = 50_000
+_Check = Callable[[Scenario, Model], ScenarioResult]
 
 
 @guarded
@@ -32,13 +41,18 @@ def verify(
     engine: EngineName | None = None,
     simulator: SimulatorName = "verilator",
     level: LevelName = "rtl",
-    rtl: AnyPath | None = None,
+    rtl: Sources = None,
     random: int | None = None,
     seed: int = 1,
     waves: AnyPath | None = None,
     jobs: int | None = None,
     scheduler: str | None = None,
     strict: bool = False,
+    top: str | None = None,
+    params: Parameters = None,
+    ports: AnyPath | None = None,
+    block: str | None = None,
+    rules_only: bool = False,
 ) -> Result:
     """Run scenarios on the gateware, compare it with the twin, and apply the safety rules.
 
@@ -46,71 +60,110 @@ def verify(
     gets the suite "acceptance". With `random` it is that many drawn trains on one scenario's site,
     or on the paper's. The engine is cocotb by default, and native for those two.
 
-    `rtl` is a Verilog file to verify in the place of the core. `strict` holds it to the sampled
-    twin, as Crossbuck's own cores always are.
+    `rtl` is your own logic, in one file or several, with its `top` module, its `params` and a map
+    of its `ports`. It takes the place of the core, or of one `block`. `strict` holds it to the
+    sampled twin, as Crossbuck's own cores always are. `rules_only` holds it to no twin.
 
     Waveforms go to the folder `waves`; without it, those of disagreements go to the cache folder.
     `scheduler` is the address of a Dask cluster to use in place of this machine's cores.
     """
-    if random is None:
-        own, bundled = read(scenarios, suite)
-    elif suite or len(scenarios) > 1:
+    if random is not None and (suite or len(scenarios) > 1):
         raise InputError("--random takes the site of one scenario at most, and no --suite")
-    elif not 1 <= random <= MAX_RANDOM_TRAINS:
+    if random is not None and not 1 <= random <= MAX_RANDOM_TRAINS:
         raise InputError(f"--random takes 1 to {MAX_RANDOM_TRAINS:,} trains, not {random}")
+    if rules_only and (strict or not rtl):
+        raise InputError("--rules-only judges the logic of --rtl, and takes no --strict")
+    strict = strict or not rtl
+    bundled: list[Scenario] = []
+    sites: list[Scenario] = []
+    if chip := block in PART_NAMES:
+        if scenarios or suite or random or rules_only:
+            raise InputError(f"--block {block} takes no site, --suite, --random or --rules-only")
+        own = chip_suite(block or "", seed=seed, strict=strict)
+    elif random:
+        own = [load_scenario(*scenarios)]
     else:
-        own, bundled = [load_scenario(*scenarios)], []
-    strict = strict or rtl is None
-    sites = [] if random else own if suite == SUITE else _unexercised(own, bundled)
-    engine = engine or ("native" if (random or sites) and simulator == "verilator" else "cocotb")
-    user_rtl = None if rtl is None else read_rtl(Path(rtl))
+        if (rules_only or block) and not (scenarios or suite):
+            suite = SUITE
+        own, bundled = read(scenarios, suite)
+        sites = own if suite == SUITE else _unexercised(own, bundled, every=rules_only)
+    logic = read_logic(rtl, top, params, ports, block)
+    long = bool(random or sites or chip)
+    engine = engine or ("native" if long and simulator == "verilator" else "cocotb")
     if sites and engine != "amaranth" and simulator == "verilator" and not tools.compiler():
         raise ToolError(
             "no C++ compiler was found, and the acceptance suite takes hours without one; "
             "install g++, or ask for --engine amaranth"
         )
-    setup = Setup(engine, simulator, level, user_rtl).available()
-
-    if random:
-        [site] = own
-        [model] = _models(setup, own, jobs, scheduler).values()
-        campaign = Campaigner(site, model, strict)
-        results, found = campaign.run(random, seed, Path(waves or ""), jobs, scheduler)
-        return Result(with_waves(results, waves), str(setup), found, strict=strict)
+    setup = Setup(engine, simulator, level, foreign=logic is not None).available()
 
     chosen = Selection()
-    chosen.add([each for each in own if suite != SUITE and not is_idle(each)])
-    if user_rtl and bundled:
-        chosen.add_those_that_fit(bundled, user_rtl, own)
+    if not random:
+        chosen.add([each for each in own if suite != SUITE and not is_idle(each)])
+    if logic and bundled:
+        chosen.add_those_that_fit(bundled, logic, own)
     else:
         chosen.add(bundled)
-    slow = setup.engine == "amaranth" or setup.simulator == "icarus"
     for site in sites:
-        chosen.accept(site, strict=strict, no_uptime=f"{setup} would take hours" * slow)
+        chosen.accept(site, strict=strict, no_uptime=_too_slow(setup, logic), rules_only=rules_only)
+    drawn_on = own if random else sites * rules_only
+    if logic:
+        chosen.fit(logic)
+        drawn_on = list(map(logic.fit, drawn_on))
+    if len(drawn_on) > 1:
+        raise InputError("--rules-only takes the files of one site")
     reserve_waves(chosen.scenarios, waves)
-    models = _models(setup, chosen.scenarios, jobs, scheduler)
+    models = _models(setup, [*chosen.scenarios, *drawn_on], jobs, scheduler)
+
+    checking: _Check = check_rules if rules_only else partial(check, strict=strict)
     calls = [
-        (scenario, case, models[scenario.device.design], strict, waves is not None)
+        (checking, scenario, case, models[scenario.device.under_test], waves is not None)
         for scenario, case in chosen.entries
     ]
     results = list(spread(_check, calls, doing="Verifying", jobs=jobs, scheduler=scheduler))
+    acceptance, campaign = chosen.acceptance(results), None
+    for site in drawn_on:
+        campaigner = Campaigner(site, models[site.device.under_test], checking)
+        trains = random or RULES_ONLY_TRAINS
+        drawn, campaign = campaigner.run(trains, seed, Path(waves or ""), jobs, scheduler)
+        results += drawn
+    if chip and not strict and (doubt := CHIPS[block or ""].doubt):
+        chosen.not_run.append(
+            NotRun(doubt, "sound models differ there, and --strict was not given")
+        )
     return Result(
         with_waves(results, waves),
         str(setup),
+        campaign,
         strict=strict,
-        acceptance=chosen.acceptance(results),
+        acceptance=acceptance,
         not_run=chosen.not_run,
     )
 
 
-def _unexercised(own: Sequence[Scenario], bundled: Sequence[Scenario]) -> list[Scenario]:
-    """The files in which nothing happens, and one for each design that no scenario works."""
+def _too_slow(setup: Setup, logic: UserLogic | None) -> str:
+    """Why the uptime scenarios cannot be run, if they cannot."""
+    clock_hz = logic.port_map.clock_hz if logic else None
+    if clock_hz and clock_hz > _QUICK_CLOCK_HZ:
+        return f"they could take hours with a clock_hz over {_QUICK_CLOCK_HZ:,}"
+    return f"{setup} would take hours" * (setup.engine == "amaranth" or setup.simulator == "icarus")
+
+
+def _unexercised(
+    own: Sequence[Scenario], bundled: Sequence[Scenario], *, every: bool
+) -> list[Scenario]:
+    """The files in which nothing happens, and one for each design that no scenario works.
+
+    With `every`, there is one for each design whatever the scenarios do.
+    """
     sites = [each for each in own if is_idle(each)]
     for each in own:
         design = each.device.design
         alike = [other for other in (*own, *bundled) if other.device.design == design]
         covered = any(site.device.design == design for site in sites)
-        if not covered and has_suite(each) and not any(map(_moves_a_vital_output, alike)):
+        if covered or not has_suite(each):
+            continue
+        if every or not any(map(_moves_a_vital_output, alike)):
             sites.append(each)
     return sites
 
@@ -140,7 +193,7 @@ def _models(
     setup: Setup, scenarios: Sequence[Scenario], jobs: int | None, scheduler: str | None
 ) -> dict[Design, Model]:
     setup.prepare()
-    designs = list(dict.fromkeys(scenario.device.design for scenario in scenarios))
+    designs = list(dict.fromkeys(scenario.device.under_test for scenario in scenarios))
     if scheduler is not None:
         return {design: BuiltOnArrival(setup, design) for design in designs}
     builds = spread(setup.build, [(each,) for each in designs], doing="Building", jobs=jobs)
@@ -148,10 +201,13 @@ def _models(
 
 
 def _check(
-    scenario: Scenario, case: Case | None, model: Model, strict: bool, keep: bool
+    checking: _Check, scenario: Scenario, case: Case | None, model: Model, keep: bool
 ) -> ScenarioResult:
     """An acceptance suite's probe that passes gives up its traces, unless told to `keep` them."""
-    result = check(scenario, model, strict)
+    if case and (standard := scenario.device.standard):
+        # Both runs have the user's relays, so their agreement says nothing about those.
+        scenario = held_to(scenario, standard, run_twin(standard).trace)
+    result = checking(scenario, model)
     if case is None:
         return result
     if not result.ok:

@@ -2,20 +2,19 @@
 
 import random
 from collections import Counter
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from pathlib import Path
-
-import tomli_w
 
 from crossbuck.base import outputs, progress
 from crossbuck.base.errors import InputError
 from crossbuck.base.parallel import spread
 from crossbuck.devices.bench import SOME_IDLE_CYCLES
 from crossbuck.devices.roles import randomised
-from crossbuck.devices.scenario import FORMAT, Scenario, load_scenario
+from crossbuck.devices.scenario import Scenario, load_scenario, to_toml
 from crossbuck.jobs.verify.shrink import Tables, shrink
 from crossbuck.simulation.cosim import Model
-from crossbuck.simulation.results import Campaign, ScenarioResult, check
+from crossbuck.simulation.results import Campaign, ScenarioResult
 
 _TRAINS_A_CASE = [1, 1, 1, 2, 2, 3]
 _MOST_DRAWS = 1000
@@ -24,9 +23,11 @@ _FAILURES_KEPT = 10
 
 @dataclass(frozen=True)
 class Campaigner:
+    """`check` runs a scenario on the model of the site's logic."""
+
     site: Scenario
     model: Model
-    strict: bool
+    check: Callable[[Scenario, Model], ScenarioResult]
 
     def run(
         self, trains: int, seed: int, folder: Path, jobs: int | None, scheduler: str | None
@@ -62,11 +63,11 @@ class Campaigner:
                 tables = device.disturb(tables, rng, number // 2 - 1)
             if number % 3 == 0:
                 tables["idle_cycles"] = SOME_IDLE_CYCLES
-            if scenario := _case(tables, name):
+            if scenario := self._case(tables, name):
                 break
         else:
             raise InputError(f"{self.site.name}: no traffic could be drawn that fits this site")
-        result = check(scenario, self.model, self.strict)
+        result = replace(self.check(scenario, self.model), drawn=True)
         hits = dict(randomised(scenario.device).coverage(result.gateware or result.twin))
         hits["runs with idle clock cycles"] = trains * bool(scenario.device.bench.idle_cycles)
         return result.without_traces() if result.ok else result, hits
@@ -77,10 +78,10 @@ class Campaigner:
 
         def fails(tables: Tables) -> bool:
             nonlocal smallest
-            scenario = _case(tables, failure.name)
+            scenario = self._case(tables, failure.name)
             if scenario is None or scenario.device.design != site.device.design:
                 return False
-            result = check(scenario, self.model, self.strict)
+            result = self.check(scenario, self.model)
             if same := bool(_symptoms(result) & _symptoms(failure)):
                 smallest = result
             return same
@@ -93,25 +94,26 @@ class Campaigner:
         broken = scenario.device.judge(smallest.twin).violations
         held = {each.rule for each in broken if not scenario.excuses(each)}
         expect = sorted({each.rule for each in broken} - held)
-        text = tomli_w.dumps({**tables, "format": FORMAT, "expect": expect})
         path = folder / f"{failure.name}.toml"
         if path.resolve() in site.files:  # The site was itself taken from an earlier failure.
             path = path.with_stem(f"{path.stem}-again")
+        text = to_toml({**tables, "expect": expect}, path)
         heading = f"# Shrunk from a random campaign. {smallest.problems[0]}"
         outputs.write(path, f"{heading}\n{text}", "a shrunk failure")
         return path
 
-
-def _case(tables: Tables, name: str) -> Scenario | None:
-    """Drawn trains may break any rule that the device does not promise to keep."""
-    try:
-        scenario = load_scenario(tables, name=name)
-    except InputError:
-        return None
-    device = randomised(scenario.device)
-    waived = frozenset(device.rules) - frozenset(device.promises)
-    promised = frozenset(device.promises_to_trains)
-    return replace(scenario, waived=waived, promised=promised) if device.possible else None
+    def _case(self, tables: Tables, name: str) -> Scenario | None:
+        """Drawn trains may break any rule that the device does not promise to keep."""
+        try:
+            scenario = load_scenario(tables, name=name)
+        except InputError:
+            return None
+        device = randomised(replace(scenario.device, fitted=self.site.device.fitted))
+        if not device.possible:
+            return None
+        waived = frozenset(device.rules) - frozenset(device.promises)
+        promised = frozenset(device.promises_to_trains)
+        return replace(scenario, device=device, waived=waived, promised=promised)
 
 
 def _symptoms(result: ScenarioResult) -> set[str]:

@@ -9,7 +9,7 @@ from crossbuck.devices.acceptance import SUITE, acceptance_suite
 from crossbuck.devices.design import Design
 from crossbuck.devices.roles import Case
 from crossbuck.devices.scenario import Scenario, ScenarioSource, load_scenario, load_suite
-from crossbuck.fpga.rtl import UserRtl
+from crossbuck.fpga.user.logic import UserLogic
 from crossbuck.fpga.verilog import to_verilog
 from crossbuck.simulation.results import Acceptance, NotRun, ScenarioResult
 
@@ -28,16 +28,23 @@ class Selection:
     def add(self, scenarios: Sequence[Scenario]) -> None:
         self.entries += [(scenario, None) for scenario in scenarios]
 
-    def accept(self, site: Scenario, *, strict: bool, no_uptime: str = "") -> None:
+    def accept(
+        self, site: Scenario, *, strict: bool, no_uptime: str = "", rules_only: bool = False
+    ) -> None:
         """`no_uptime` is the reason, if there is one, to leave the longest scenarios out."""
         for scenario, case in acceptance_suite(site, strict=strict):
-            if case.uptime and no_uptime:
+            if rules_only and not any(map(case.tables.get, ("train", "service"))):
+                self.not_run.append(NotRun(scenario.name, "the rules have no train to judge"))
+            elif case.uptime and no_uptime:
                 self.not_run.append(NotRun(scenario.name, no_uptime))
             else:
                 self.entries.append((scenario, case))
 
+    def fit(self, logic: UserLogic) -> None:
+        self.entries = [(logic.fit(scenario), case) for scenario, case in self.entries]
+
     def add_those_that_fit(
-        self, suite: Sequence[Scenario], rtl: UserRtl, sites: Sequence[Scenario]
+        self, suite: Sequence[Scenario], rtl: UserLogic, sites: Sequence[Scenario]
     ) -> None:
         """Verilog is for one site: that of the files given with it, or else the likeliest."""
         designs = {site.device.design for site in sites}
@@ -46,12 +53,11 @@ class Selection:
             design = scenario.device.design
             if design in designs | {model.device.design}:
                 self.add([scenario])
-            elif rtl.misfit(design.pins):
+            elif rtl.misfit(scenario.device):
                 self.not_run.append(NotRun(scenario.name, "its core has other ports"))
             else:
-                reason = (
-                    f"its site is not that of {model.name}, which {rtl.path} is taken to be for"
-                )
+                source = rtl.module.source
+                reason = f"its site is not that of {model.name}, which {source} is taken to be for"
                 self.not_run.append(NotRun(scenario.name, reason))
 
     def acceptance(self, results: Sequence[ScenarioResult]) -> Acceptance | None:
@@ -60,7 +66,8 @@ class Selection:
             if case:
                 names.append(result.name)
                 # Where the runs disagree, a breach may be the gateware's and not the policy's.
-                broken = [] if result.disagreement else result.violations
+                excused = filter(result.scenario.excuses, result.violations)
+                broken = [] if result.disagreement else excused
                 for rule in dict.fromkeys(violation.rule for violation in broken):
                     breaks[case.normal][rule].append(result.name)
         if not names:
@@ -80,20 +87,22 @@ def read(
     return own, load_suite(suite or "regression") if suite or not own else []
 
 
-def _likeliest(suite: Sequence[Scenario], rtl: UserRtl) -> Scenario:
+def _likeliest(suite: Sequence[Scenario], rtl: UserLogic) -> Scenario:
     """An export, even if edited, shares most of its lines with a new export for its site.
 
     Other Verilog is taken to be for the commonest site of the suite that has its ports.
     """
-    fitting = [each for each in suite if not rtl.misfit(each.device.design.pins)]
+    fitting = [each for each in suite if not rtl.misfit(each.device)]
     if not fitting:
-        raise InputError(
-            f"{rtl.path}: no scenario of this suite has its ports; for {suite[0].name}, module "
-            f"{rtl.module} {rtl.misfit(suite[0].device.design.pins)}. "
-            f"Give your site's file with --suite {SUITE}"
-        )
+        try:
+            rtl.fit(next((each for each in suite if not each.tables.get("site")), suite[0]))
+        except InputError as error:
+            raise InputError(
+                f"{error}. So no scenario of this suite has its ports; give your site's file",
+                advice="\n".join(getattr(error, "__notes__", ())),
+            ) from None
     designs = Counter(each.device.design for each in fitting)
-    lines = _lines(rtl.text)
+    lines = _lines(rtl.module.text)
 
     def likeness(design: Design) -> tuple[float, int]:
         ours = _lines(to_verilog(design.make()))

@@ -18,6 +18,10 @@ class Viewer {
     this.root = root;
     this.frame = null;
     this.updatePanel = buildPanel(this.part("panel"), data.indicators);
+    this.schematics = [
+      data.circuit.length && buildCircuit(this.part("circuit"), data.circuit),
+      data.chain.length && buildChain(this.part("chain"), data.chain),
+    ].filter(Boolean);
     buildKey(this.part("key"), data);
     data.trains.forEach(({ name }, index) => {
       element(this.part("show"), "option", { value: index }, shortened(name, 40));
@@ -119,6 +123,7 @@ class Viewer {
     if (this.data.road) drawRoad(this.part("road"), this.data.road, valueOf, time);
     drawLine(this.part("line"), this.lineWidth, this.data, valueOf, time);
     this.updatePanel(valueOf);
+    for (const update of this.schematics) update(valueOf);
     this.waves.read(settled);
     for (const cursor of this.cursors) {
       cursor.setAttribute("transform", `translate(${px(this.x(time))})`);

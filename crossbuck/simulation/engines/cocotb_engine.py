@@ -19,7 +19,7 @@ class CocotbEngine:
     """
 
     def __init__(self, dut: Any, device: Device) -> None:
-        pins, idle_cycles = device.design.pins, device.bench.idle_cycles
+        pins, idle_cycles = device.under_test.pins, device.idle_cycles
         self._dut = dut
         self._bus = Bus(pins, "in")
         self._output_names = list(Bus(pins, "out").widths)

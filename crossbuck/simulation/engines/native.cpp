@@ -20,14 +20,14 @@ void bench_fatal(const char*, int, const char*, const char* why) { throw std::ru
 
 namespace {
 
-// If all of the model's state is as it was this many ticks ago, with the same inputs, and no output
-// has changed meanwhile, then it is in a cycle that shows nothing, and whole laps can be left out.
+// If all of the model's state is as it was some laps ago, with the same inputs, and no output has
+// changed meanwhile, then it is in a cycle that shows nothing, and whole cycles can be left out.
 constexpr uint64_t LAP_TICKS = 256;
 
 struct Bench {
     VerilatedContext context;
     Vtop top{&context, ""};
-    unsigned char earlier[sizeof(Vtop__Syms)];
+    unsigned char last_lap[sizeof(Vtop__Syms)], marked[sizeof(Vtop__Syms)];
     std::string failure;
 
     // Returns the ticks run, and whether the last of them changed an output.
@@ -52,13 +52,21 @@ struct Bench {
         const void* state = top.rootp->vlSymsp;
         bool changed = false;
         uint64_t ran = 0;
+        // A prescaler takes many laps to come round. Brent's method finds it: the mark is moved up
+        // each time that the run has doubled in length.
+        uint64_t marked_at = 0;
         while (skip_idle && ticks - ran >= 2 * LAP_TICKS) {
-            std::memcpy(earlier, state, sizeof earlier);
+            std::memcpy(last_lap, state, sizeof last_lap);
+            if (ran >= 2 * marked_at) {
+                std::memcpy(marked, state, sizeof marked);
+                marked_at = ran;
+            }
             ran += clock(LAP_TICKS, changed);
             if (changed) return ran;
-            if (std::memcmp(earlier, state, sizeof earlier) == 0) {
-                ran += (ticks - ran) / LAP_TICKS * LAP_TICKS;
-            }
+            uint64_t cycle = 0;
+            if (std::memcmp(last_lap, state, sizeof last_lap) == 0) cycle = LAP_TICKS;
+            else if (std::memcmp(marked, state, sizeof marked) == 0) cycle = ran - marked_at;
+            if (cycle) ran += (ticks - ran) / cycle * cycle;
         }
         return ran + clock(ticks - ran, changed);
     }

@@ -78,9 +78,9 @@ class NativeModel:
         """`through` can come between the loop and the engine, and drive further input `pins`."""
         engine = NativeEngine(
             self.library,
-            pins or device.design.pins,
+            pins or device.under_test.pins,
             skip_idle=self.skip_idle,
-            idle_cycles=device.bench.idle_cycles,
+            idle_cycles=device.idle_cycles,
         )
         # Logic that can skip idle time has no system task, and so prints nothing.
         with closing(engine), nullcontext() if self.skip_idle else _printing_to_stderr():

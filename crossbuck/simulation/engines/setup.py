@@ -12,8 +12,8 @@ from crossbuck.base.errors import InputError, ToolError
 from crossbuck.devices.design import Design
 from crossbuck.devices.device import Device
 from crossbuck.devices.reference import Run
-from crossbuck.fpga.rtl import UserRtl
-from crossbuck.fpga.synthesis import gate_level, refuse_loops
+from crossbuck.fpga.foreign import refuse_loops
+from crossbuck.fpga.synthesis import gate_level
 from crossbuck.fpga.verilog import bench, to_verilog
 from crossbuck.inputs.schema import suggestion
 from crossbuck.simulation.cosim import Model
@@ -28,7 +28,7 @@ class Setup:
     engine: EngineName = "cocotb"
     simulator: SimulatorName = "verilator"
     level: LevelName = "rtl"
-    rtl: UserRtl | None = None
+    foreign: bool = False  # whether the logic is a user's
 
     def __post_init__(self) -> None:
         for option, kind in {
@@ -53,7 +53,7 @@ class Setup:
 
     @property
     def _needs_verilog(self) -> bool:
-        return self.level == "netlist" or self.rtl is not None
+        return self.level == "netlist" or self.foreign
 
     def available(self) -> "Setup":
         """This setup, or Amaranth's simulator where it would need a compiler that is not there."""
@@ -76,12 +76,8 @@ class Setup:
                 verilator.runtime()
 
     def sources(self, design: Design) -> dict[str, str]:
-        if self.rtl:
-            self.rtl.check_ports(design.pins)
-            if self.simulator == "icarus":
-                refuse_loops(self.rtl)
-            text = gate_level(self.rtl) if self.level == "netlist" else self.rtl.text
-            return {"core.v": text, "bench.v": bench(design.pins, self.rtl.module)}
+        if design.foreign and self.simulator == "icarus":
+            refuse_loops(design.foreign)
         text = gate_level(design) if self.level == "netlist" else to_verilog(design.make())
         return {"core.v": text, "bench.v": bench(design.pins)}
 
@@ -89,7 +85,7 @@ class Setup:
         if self.engine == "amaranth":
             return AmaranthModel()
         if self.engine == "native":
-            skip_idle = self.rtl is None or self.rtl.plain or self.level == "netlist"
+            skip_idle = design.foreign is None or design.foreign.plain or self.level == "netlist"
             return NativeModel.compile(self.sources(design), design.pins, skip_idle=skip_idle)
         return CocotbModel.compile(self.sources(design), self.simulator)
 

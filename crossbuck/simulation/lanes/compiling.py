@@ -17,6 +17,11 @@ from crossbuck.fpga.netlist import Cell, Net, Netlist
 
 # Most of a netlist is still on most ticks, so it is cut into blocks that run only when stale.
 _CELLS_A_BLOCK = 12
+_GATING = {
+    "R": "({value} & ~{pin})",
+    "S": "({value} | {pin})",
+    "E": "(({value} & {pin}) | ({held} & ~{pin}))",
+}
 
 
 class Layout:
@@ -135,15 +140,14 @@ def _logic(cell: Cell, layout: Layout) -> str:
         return _expression(cell.table[::-1]).format(*(pins[f"I{n}"] for n in range(4)))
     if cell.kind == "SB_CARRY":
         return "(({I0} & {I1}) | (({I0} | {I1}) & {CI}))".format(**pins)
-    if not re.fullmatch(r"SB_DFFE?(SR|SS)?", cell.kind):
+    if not re.fullmatch(r"SB_DFFE?(S?[RS])?", cell.kind):
         raise ToolError(f"the lanes have no model of the cell {cell.kind}")
     value = pins["D"]
-    if "R" in pins:
-        value = f"({value} & ~{pins['R']})"
-    if "S" in pins:
-        value = f"({value} | {pins['S']})"
-    if "E" in pins:
-        value = f"(({value} & {pins['E']}) | (net[{layout.place[cell.output]}] & ~{pins['E']}))"
+    # An asynchronous reset or set does not wait for the enable. It is taken at the next edge.
+    for pin in "RSE" if cell.kind.endswith(("SR", "SS")) else "ERS":
+        if pin in pins:
+            held = f"net[{layout.place[cell.output]}]"
+            value = _GATING[pin].format(value=value, pin=pins[pin], held=held)
     return value
 
 

@@ -129,9 +129,11 @@ class Kernel:
             finally:
                 self._library.batch_free(batch)
 
-    def levels_seen(self, steps: Sequence[Step], from_tick: int) -> set[tuple[Net, int]]:
+    def levels_seen(
+        self, steps: Sequence[Step], from_tick: int, idle_cycles: int = 0
+    ) -> set[tuple[Net, int]]:
         """Each net, with each level that it has at some time from that tick on."""
-        batch = self._start(steps, [], [], (0, 0, from_tick))
+        batch = self._start(steps, [], [], (idle_cycles, 0, from_tick))
         seen = ctypes.string_at(self._library.batch_levels_seen(batch), self._layout.size)
         self._library.batch_free(batch)
         places = self._layout.place.items()

@@ -17,6 +17,12 @@ class Ticked(Specification):
         self.on_tick(before, value)
         return before
 
+    def named(self, value: Value, name: str) -> Signal:
+        """Amaranth writes an expression out anew at each use, and a signal only once."""
+        signal = Signal(value.shape(), name=name)
+        self.m.d.comb += signal.eq(value)
+        return signal
+
     def on_tick(self, register: Signal, value: Value) -> None:
         with self.m.If(self.tick):
             self.m.d.sync += register.eq(value)
@@ -68,17 +74,17 @@ class Observer:
             inward.append((before == 0b01) & (level == 0b11))
             outward.append((before == 0b11) & (level == 0b01))
         heads = len(core.places)
-        self.inward = Cat(inward[:heads]), Cat(inward[heads:])
-        self.outward = Cat(outward[:heads]), Cat(outward[heads:])
+        ins, outs = spec.named(Cat(inward), "inward"), spec.named(Cat(outward), "outward")
+        self.inward, self.outward = (ins[:heads], ins[heads:]), (outs[:heads], outs[heads:])
         self.levels = levels[:heads] + levels[heads:][::-1]
         self.forward = Cat(self.inward[0], self.outward[1][::-1])
         self.backward = Cat(self.outward[0], self.inward[1][::-1])
 
         self._count()
-        held = Cat(count != 0 for count in self.counts)
+        held = spec.named(Cat(count != 0 for count in self.counts), "held")
         sides = held[: heads - 1], held[heads:][::-1]
         self.held, self.on_road = held, held[heads - 1]
-        self.occupied = Cat(side.any() for side in sides)
+        self.occupied = spec.named(Cat(side.any() for side in sides), "occupied")
         self.within_release = Cat(side[core.scale.release_head :].any() for side in sides)
         self._follow()
 
@@ -87,14 +93,14 @@ class Observer:
         for n, counter in enumerate(self._track.sections.counters):
             count = Signal.like(counter.count, name=f"axles{n}")
             total = count + self.forward[n] - self.backward[n] - self.forward[n + 1]
-            total += self.backward[n + 1]
+            total = self._spec.named(total + self.backward[n + 1], f"total{n}")
             kept = Mux(total < 0, 0, Mux(total > counter.most, counter.most, total))
             self._spec.on_tick(count, Mux(self.button, 0, kept))
             self._spec.invariant("the-counts-are-the-pins", counter.count == count)
             self.counts.append(count)
             self.totals.append(total)
             impossible.append(total != kept)
-        self.impossible = Cat(impossible).any()
+        self.impossible = self._spec.named(Cat(impossible).any(), "impossible")
 
     def _follow(self) -> None:
         spec, track = self._spec, self._track

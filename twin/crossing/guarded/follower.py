@@ -111,6 +111,10 @@ class Follower:
             return
         if len(self._entries_s) == (0 if inner else most_axles_in_trap(site)):
             self.give_up()
+        elif inner and sim.now_s - self._entries_s[0] < TIMING_ALLOWANCE_S / 2:
+            # No axle leaves as it enters, so a pulse was lost. Any earlier reading is in doubt.
+            if self._placed:
+                self.give_up()
         elif inner:
             self._measure(sim.now_s - self._entries_s.popleft())
         else:

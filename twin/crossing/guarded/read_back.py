@@ -3,13 +3,13 @@
 from collections.abc import Iterator, Mapping
 from functools import partial
 
-from twin.crossing.circuits import SLOW_RELEASE, read_wires
+from twin.crossing.circuits import SLOW_RELEASE_S, read_wires
 from twin.crossing.road import FALL_S, RISE_S
 from twin.crossing.site import Site
 from twin.simulation import Action, Simulation, Timer
 
 PATIENCE_S = 1.0
-_STAGES_S = {"moving": SLOW_RELEASE.drop_s, "down": SLOW_RELEASE.drop_s + FALL_S, "up": RISE_S}
+_STAGES_S = {"moving": SLOW_RELEASE_S, "down": SLOW_RELEASE_S + FALL_S, "up": RISE_S}
 
 
 class ReadBack:

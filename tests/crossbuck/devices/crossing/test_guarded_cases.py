@@ -84,6 +84,22 @@ def test_the_alarm_for_a_real_train_ends_when_it_has_gone():
     assert (result.alarms[0].cleared_s is not None, result.twin["warning"].final) == (True, 0)
 
 
+@pytest.mark.parametrize("head", ["a1_outer", "b1_inner"])
+def test_two_heads_that_count_on_one_tick_agree_after_a_lost_pulse(head):
+    site = {"policy": "guarded", "approach_m": 150, "line_speed_kmh": 60, "min_warning_s": 4}
+    files = [
+        {
+            "site": site,
+            "train": [{"axles_m": [nose_m + each for each in (0, 3, 10, 13)], "speed_kmh": kmh}],
+            "fault": [{"kind": "missing", "head": head, "at_s": at_s}],
+        }
+        for nose_m, kmh in [(0.11, 50), (1.3, 47), (2.7, 53), (0.4, 59)]
+        for at_s in (0, 5.5)
+    ]
+    result = crossbuck.verify(*files, engine="native", jobs=1)
+    assert [each.disagreement for each in result.scenarios] == [None] * len(files)
+
+
 def test_a_train_that_parts_is_outside_the_envelope():
     result = run(**case("train-parts-in-the-trap"))
     assert [train.inside_envelope for train in result.trains] == [True, False]

@@ -1,0 +1,1 @@
+"""One chip of the display on a tester, for `verify --block`."""

@@ -1,0 +1,68 @@
+"""Turns a user's VHDL into Verilog, with GHDL's synthesis."""
+
+import re
+import subprocess
+import tempfile
+from collections.abc import Mapping
+from pathlib import Path
+
+from crossbuck.base import tools
+from crossbuck.base.errors import InputError, ToolError
+from crossbuck.base.wording import some
+from crossbuck.inputs.schema import suggestion
+
+ADVICE = "install GHDL 2.0 or later (Debian: apt install ghdl). PyPI's ghdl is another program"
+_ERROR = re.compile(r"^(user\d+\.vhd):(\d+):\d+:(?!warning|note) ?(?:error: )?(.*)", re.MULTILINE)
+
+
+def vhdl_to_verilog(
+    texts: Mapping[Path, str], top: str | None, generics: Mapping[str, str]
+) -> tuple[str, str]:
+    """The Verilog, and the name of its top module."""
+    ghdl = tools.require("ghdl", f"VHDL is read with it, so {ADVICE}")
+    source = ", ".join(map(str, texts))
+    entity = _top(source, "\n".join(texts.values()), top)
+    copies = {f"user{number}.vhd": path for number, path in enumerate(texts)}
+    failures = []
+    with tempfile.TemporaryDirectory(prefix="crossbuck-") as folder:
+        for copy, path in copies.items():
+            # VHDL is Latin-1, and anything else can only be in a comment.
+            Path(folder, copy).write_bytes(texts[path].encode("ascii", "replace"))
+        for standard in "08", "93":  # `release` and `force` were ordinary names until 2008.
+            command = [ghdl, "--synth", f"--std={standard}", "-fsynopsys", "-frelaxed"]
+            command += ["--no-formal", "--out=verilog"]
+            command += [f"-g{name}={value}" for name, value in generics.items()]
+            run = subprocess.run(
+                [*command, *copies, "-e", entity],
+                cwd=folder,
+                capture_output=True,
+                encoding="latin-1",
+                check=False,
+            )
+            if not run.returncode:
+                names = re.findall(r"^module (\w+)", run.stdout, re.MULTILINE)
+                return run.stdout, next(name for name in names if name.lower() == entity)
+            failures.append(run.stderr)
+    if error := _ERROR.search(failures[0]):
+        raise InputError(f"{copies[error[1]]}: line {error[2]}: {error[3]}")
+    cause = tools.first_error(failures[0].replace(f"{ghdl}:", ""))
+    if "generic" in cause:
+        raise InputError(f"{source}: {cause}")
+    raise ToolError(f"ghdl failed on {source}: {cause}")
+
+
+def _top(source: str, text: str, wanted: str | None) -> str:
+    """Without a name, it is the entity that no other uses."""
+    code = re.sub(r"--.*", "", text).lower()
+    entities = re.findall(r"\bentity\s+(\w+)\s+is\b", code)
+    if wanted is not None:
+        if wanted.lower() not in entities:
+            advice = suggestion(wanted, entities)
+            raise InputError(f"{source}: no entity is called {wanted!r}{advice}")
+        return wanted.lower()
+    used = re.findall(r"\b(?:entity\s+\w+\.|component\s+)(\w+)", code)
+    tops: list[str] = [name for name in entities if name not in used]
+    if len(tops) != 1:
+        found = f"has the top entities {some(tops)}" if tops else "holds no entity"
+        raise InputError(f"{source}: {found}; name the one to use with --top")
+    return tops[0]
