@@ -25,8 +25,12 @@ def held_to(scenario: Scenario, reference: Device, twin: Trace) -> Scenario:
     """A rule that is expected to break may hold. A waived one must hold if the twin keeps it."""
     device, findings = scenario.device, reference.judge(twin)
     rules = device.rules
-    if isinstance(device, Failable) and not device.in_good_order:
-        rules = device.safety.rules  # Other logic may well keep the road closed after a failure.
+    if isinstance(device, Failable):
+        vital = device.safety.rules
+        # Other logic may well keep the road closed after a failure. And a twin that warns too late
+        # keeps the display honest only by leaving it dark.
+        if not device.in_good_order or any(each.rule in vital for each in findings.violations):
+            rules = vital
     trains = [None, *(train.name for train in findings.trains)]
     kept = {(rule, train) for rule in rules if rule not in scenario.expect for train in trains}
     kept -= {(each.rule, each.train) for each in findings.violations}

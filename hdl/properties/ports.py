@@ -4,7 +4,10 @@ With nothing known of the inside there are no helper invariants. A property that
 timer can then be checked only for a number of cycles.
 """
 
-from amaranth.hdl import Array, Cat, Const, Signal, Value
+import re
+from collections.abc import Iterable
+
+from amaranth.hdl import Cat, Const, Mux, Signal, Value
 
 from hdl.crossing.pins import LEDS, SIDES
 from hdl.foreign import ForeignCore
@@ -20,27 +23,46 @@ _WHEEL, _STEP_TICKS = (0, 0, 0, 0, 0b0001, 0b0011, 0b0010, 0, 0b0100, 0b1100, 0b
 
 
 class Ports(Specification):
-    """Nothing is asked of the logic until it has had a reset of `RESET_CYCLES`."""
+    """Nothing is asked of the logic until it has had a reset of `RESET_CYCLES`.
+
+    In the first part every input is free. In the others the heads follow a script, and every cycle
+    has a tick.
+    """
+
+    @classmethod
+    def parts(cls, core: ForeignCore) -> Iterable[str]:
+        approaches = [name[:4] for name in core.pins if name.endswith("1_outer_far")]
+        called = [each for each in approaches if f"{each}xc" in core.pins]
+        seen = [each for each in approaches if each in called or f"{each}_axles" in core.pins]
+        return ["", *["empty"] * bool(called), *seen]
 
     def specify(self, core: ForeignCore) -> None:
         self._core, m = core, self.m
+        self.outputs = [core.port(n) for n, port in core.pins.items() if port.direction == "out"]
         if cycles := core.foreign.cycles_a_tick:
             phase = Signal(range(cycles + 1), reset_less=True)
             self.tick = phase == cycles - 1
-            m.d.sync += phase.eq((phase + 1) * ~self.tick)
+            m.d.sync += phase.eq(Mux(self.tick, 0, phase + 1))
         self._was_reset = self._for_cycles(self.reset, RESET_CYCLES)
         self._begun = Signal(reset_less=True)
         m.d.sync += self._begun.eq(~self.reset & self._begun | self._was_reset)
         self._running = self._begun & ~self.reset
+        self._relays = [core.port(n) for n in core.pins if re.fullmatch(r"t\d_[ab]xc", n)]
+        if self.part:
+            self._scripted()
+            return
         self._contract()
         if set(LEDS) <= core.pins.keys():
             self._display()
-        for track in sorted({name[:2] for name in core.pins if name.endswith("1_outer_far")}):
-            self._track(track)
+        for relay in self._relays:
+            self._hold(relay)
+        for track in (name[:2] for name in core.pins if re.fullmatch(r"t\d_xc", name)):
+            if {f"{track}_fault", f"{track}_reset"} <= core.pins.keys():
+                self._guarded_relay(*(core.port(f"{track}_{n}") for n in ("xc", "fault", "reset")))
 
-    def _claim(self, name: str, statement: str, when: Value, then: Value, *also: Value) -> None:
+    def _claim(self, name: str, statement: str, when: Value, then: Value) -> None:
         given = self._running & when
-        self.require(name, statement, holds=implies(given, then), cover=every([given, *also]))
+        self.require(name, statement, holds=implies(given, then), cover=given)
 
     def _contract(self) -> None:
         core = self._core
@@ -53,7 +75,7 @@ class Ports(Specification):
                 cover=self._was_reset & self.reset,
             )
         if not core.foreign.cycles_a_tick:
-            levels = Cat(core.port(n) for n, port in core.pins.items() if port.direction == "out")
+            levels = Cat(self.outputs)
             self._claim(
                 "outputs-wait-for-the-tick",
                 f"No output changes after {STILL_CYCLES} cycles with neither tick nor reset",
@@ -94,52 +116,51 @@ class Ports(Specification):
                 leds & ~self.past(leds) == 0,
             )
 
-    def _track(self, track: str) -> None:
-        core = self._core
-        heads = [n for n in core.pins if n.startswith(track) and n.endswith(("_far", "_near"))]
-        script_ticks = len(_WHEEL) * _STEP_TICKS + CALL_TICKS
-        age = self.ticks_since(Const(0), limit=script_ticks + 1, name="age")
-        for side in SIDES:
-            trap = [f"{track}_{side}1_{h}_{e}" for h in ("outer", "inner") for e in ("far", "near")]
-            levels = Array([*_WHEEL, *[0] * CALL_TICKS])[age // _STEP_TICKS]
-            wheel = every(
-                core.port(name) == (levels >> trap.index(name) & 1 if name in trap else 0)
-                for name in heads
+    def _scripted(self) -> None:
+        """The track is empty after a reset; or one wheel then crosses the trap of `part`."""
+        core, part = self._core, self.part
+        self.inputs = [each for each in self.inputs if each is not core.tick]
+        self.m.d.comb += core.tick.eq(1)
+        script = [levels for levels in _WHEEL for _ in range(_STEP_TICKS)] * (part != "empty")
+        last = len(script) + CALL_TICKS
+        age = self.ticks_since(Const(0), limit=last + 1, name="age")
+        trap = [f"{part}1_{head}_{end}" for head in ("outer", "inner") for end in ("far", "near")]
+        for name in (name for name in core.pins if name.endswith(("_far", "_near"))):
+            pin, bit = core.port(name), 1 << trap.index(name) if name in trap else 0
+            self.inputs = [each for each in self.inputs if each is not pin]
+            self.outputs.append(pin)
+            high = (tick for tick, levels in enumerate(script) if levels & bit)
+            self.m.d.comb += pin.eq(age.matches(*high))
+        if part == "empty":
+            self._claim(
+                "an-empty-track-calls-nothing",
+                f"With every head free since a reset, the relays are up from {CALL_TICKS} ticks on",
+                age >= last,
+                every(self._relays),
             )
-            crossed = self._ever_since_reset(wheel) & (age == script_ticks)
-            if (axles := f"{track}_{side}_axles") in core.pins:
-                self._claim(
-                    "a-wheel-is-counted",
-                    "The first wheel after a reset makes the count 1",
-                    crossed,
-                    core.port(axles) == 1,
-                )
-            if (relay := f"{track}_{side}xc") in core.pins:
-                self._paper_relay(core.port(relay), crossed, Cat(map(core.port, heads)))
-        if {f"{track}_{name}" for name in ("xc", "fault", "reset")} <= core.pins.keys():
-            self._guarded_relay(*(core.port(f"{track}_{n}") for n in ("xc", "fault", "reset")))
+        if (axles := f"{part}_axles") in core.pins:
+            self._claim(
+                "a-wheel-is-counted",
+                "A wheel that crosses a trap just after a reset makes the count 1",
+                age == last,
+                core.port(axles) == 1,
+            )
+        if (relay := f"{part}xc") in core.pins:
+            self._claim(
+                "a-fast-wheel-calls",
+                "A wheel too fast to wait for, just after a reset, drops the relay",
+                age == last,
+                ~core.port(relay),
+            )
 
-    def _paper_relay(self, relay: Value, crossed: Value, heads: Value) -> None:
-        quiet = self._ever_since_reset(heads == 0)
-        self._claim(
-            "an-empty-track-calls-nothing",
-            f"With every head free since a reset, the relay is up from {CALL_TICKS} ticks on",
-            quiet & self._for_ticks(Const(1), CALL_TICKS),
-            relay,
-        )
-        self._claim(
-            "a-fast-wheel-calls",
-            f"If the first wheel crosses the trap too fast to wait for, the relay drops within "
-            f"{CALL_TICKS} ticks",
-            crossed,
-            ~relay,
-        )
-        was_up, down = Signal(), self.ticks_with(~relay, limit=HOLD_TICKS, name="down")
+    def _hold(self, relay: Value) -> None:
+        was_up = Signal()
         self.m.d.sync += was_up.eq(was_up | relay)
+        down = self.ticks_with(was_up & ~relay, limit=HOLD_TICKS, name="down")
         self._claim(
             "a-call-lasts",
             "A relay that has dropped stays down for 10 s",
-            was_up & (down != 0) & (down < HOLD_TICKS),
+            (down != 0) & (down < HOLD_TICKS),
             ~relay,
         )
 
@@ -162,7 +183,7 @@ class Ports(Specification):
 
     def _for_cycles(self, condition: Value, count: int) -> Value:
         cycles = Signal(range(count + 1), reset_less=True)
-        self.m.d.sync += cycles.eq((cycles + (cycles < count)) * condition)
+        self.m.d.sync += cycles.eq(Mux(condition, cycles + (cycles < count), 0))
         return cycles == count
 
     def _ever_since_reset(self, condition: Value) -> Value:

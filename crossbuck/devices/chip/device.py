@@ -49,9 +49,9 @@ class Tester(Divided):
 
     def build_world(self, sim: Simulation) -> None:
         sim.wire("rst")
-        levels = self.part.cleared
-        for port, level in levels.items():
-            sim.wire(port, level)
+        levels, chip = self.part.cleared, self.part.powered()
+        for port, pin in self.part.pins.items():
+            sim.wire(port, int(chip[pin]))
         for step, port in enumerate(self.turns, start=1):
             levels[port] ^= 1
             sim.at(step * STEP_S, partial(sim.set, port, levels[port]))
@@ -59,8 +59,6 @@ class Tester(Divided):
     def build_logic(self, sim: Simulation) -> None:
         chip, part = self.part.powered(), self.part
         outputs = {port: pin for port, pin in part.pins.items() if port not in part.inputs}
-        for port, pin in outputs.items():
-            sim.wire(port, chip[pin])
 
         def follow() -> None:
             chip.drive({part.pins[port]: sim[port] for port in part.inputs})

@@ -120,13 +120,13 @@ def _barrier(r2: Wave) -> list[tuple[float, float]]:
 
 
 def _facts(site: Site) -> dict[str, str]:
+    detection = "axle counters" if site.policy == "guarded" else site.detection
     return {
         "policy": site.policy,
         "approach": f"{site.approach_m:g} m",
         "line speed": f"{site.line_speed_mps * 3.6:g} km/h",
         "warning": f"{site.warning_s:g} s, at least {site.min_warning_s:g} s",
-        "relays": "the site's own" if site.relays else "Crossbuck's",
-        "detection": "axle counters" if site.policy == "guarded" else site.detection,
+        "detection": "the site's own relays" if site.relays else detection,
         "tracks": str(site.tracks),
         "channels": str(site.channels),
     }

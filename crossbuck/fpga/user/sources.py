@@ -9,7 +9,7 @@ from crossbuck.base.errors import InputError
 from crossbuck.base.files import read_text
 from crossbuck.fpga.user.python import amaranth_to_verilog
 from crossbuck.fpga.user.verilog import UserModule, read_verilog
-from crossbuck.fpga.user.vhdl import vhdl_to_verilog
+from crossbuck.fpga.user.vhdl import as_declared, vhdl_to_verilog
 
 _NUMBER = re.compile(r"-?\d[\d_]*(\.\d+)?(e-?\d+)?|\d*'s?[bodh][\da-f_]+", re.IGNORECASE)
 
@@ -29,7 +29,8 @@ def read_sources(
         return _amaranth(names, top, parameters)
     texts = {Path(name): read_text(Path(name)) for name in names}
     if "VHDL" in languages:
-        return _converted(", ".join(names), *vhdl_to_verilog(texts, top, parameters))
+        module = _converted(", ".join(names), *vhdl_to_verilog(texts, top, parameters))
+        return as_declared(module, "\n".join(texts.values()))
     return read_verilog(texts, top, {name: _literal(name, v) for name, v in parameters.items()})
 
 

@@ -4,15 +4,20 @@ import re
 import subprocess
 import tempfile
 from collections.abc import Mapping
+from dataclasses import replace
 from pathlib import Path
 
 from crossbuck.base import tools
 from crossbuck.base.errors import InputError, ToolError
 from crossbuck.base.wording import some
+from crossbuck.fpga.user.verilog import UserModule
 from crossbuck.inputs.schema import suggestion
 
 ADVICE = "install GHDL 2.0 or later (Debian: apt install ghdl). PyPI's ghdl is another program"
 _ERROR = re.compile(r"^(user\d+\.vhd):(\d+):\d+:(?!warning|note) ?(?:error: )?(.*)", re.MULTILINE)
+_VECTOR = re.compile(
+    r"([\w\s,]+):\s*(?:in|out|buffer)?\s*\w+\s*\(\s*([^;]*?)\s+(downto|to)\s+([^;]*?)\s*\)"
+)
 
 
 def vhdl_to_verilog(
@@ -66,3 +71,17 @@ def _top(source: str, text: str, wanted: str | None) -> str:
         found = f"has the top entities {some(tops)}" if tops else "holds no entity"
         raise InputError(f"{source}: {found}; name the one to use with --top")
     return tops[0]
+
+
+def as_declared(module: UserModule, vhdl: str) -> UserModule:
+    """GHDL numbers every vector from 0. One bound that is a plain number gives the true indices."""
+    code = re.sub(r"--.*", "", vhdl).lower()
+    entity = re.search(rf"\bentity\s+{module.name.lower()}\s+is\b.*?\bend\b", code, re.DOTALL)
+    ports = dict(module.ports)
+    for names, left, way, right in _VECTOR.findall(entity[0] if entity else ""):
+        for name in (each for each in ports if each.lower() in re.findall(r"\w+", names)):
+            width, step = len(ports[name].bits), 1 if way == "downto" else -1
+            if right.isdigit() or left.isdigit():
+                first = int(right) if right.isdigit() else int(left) - step * (width - 1)
+                ports[name] = replace(ports[name], bits=range(first, first + step * width, step))
+    return replace(module, ports=ports)

@@ -1,51 +1,55 @@
 """Settles the properties that can be stated at the ports of a user's logic."""
 
+from collections import defaultdict
 from pathlib import Path
 
-from crossbuck.base.errors import InputError
 from crossbuck.base.parallel import spread
 from crossbuck.devices.design import Design
 from crossbuck.fpga.foreign import as_rtlil, require_one_clock
 from crossbuck.jobs.prove.model import as_source, holds, uncovered
-from crossbuck.jobs.prove.reachability import Answer, ask, to_gates
-from crossbuck.jobs.prove.results import Cover, Status, Verdict
+from crossbuck.jobs.prove.reachability import ask, to_gates
+from crossbuck.jobs.prove.results import Cover, Status, Verdict, weakest
 from hdl.properties.ports import Ports
 
 _STATUS: dict[str, Status] = {"never": "proved", "not yet": "bounded", "can be": "failed"}
 
 
 def settle_at_ports(design: Design, jobs: int | None, *, cover_waves: bool) -> list[Verdict]:
-    foreign = design.foreign
-    assert foreign is not None
-    require_one_clock(foreign, "a proof")
-    spec = Ports(design.make, "")
-    claims = {name: claim for name, claim in spec.claims.items() if claim.covers}
-    model = to_gates(as_rtlil(foreign) + as_source(spec), foreign)
-    if not claims:
-        raise InputError(f"{foreign.name}: no property can be stated at these ports")
-    calls = [(model, holds(name), True) for name in claims]
-    calls += [(model, uncovered(name), cover_waves) for name in claims]
-    answers = list(spread(_ask, calls, doing="Proving", jobs=jobs))
-    return [
-        Verdict(
-            name=name,
-            status=_STATUS[answer.low],
-            statement=claim.statement,
-            specification=Ports.__name__,
-            depth=answer.cycles,
-            waves=answer.waves,
-            cover=Cover(
-                reached=cover.low == "can be",
-                start="reset",
-                waves=cover.waves,
-                impossible=cover.low == "never",
-            ),
-        )
-        for (name, claim), answer, cover in zip(
-            claims.items(), answers, answers[len(claims) :], strict=False
-        )
-    ]
+    assert design.foreign is not None
+    require_one_clock(design.foreign, "a proof")
+    parts = [(design, part) for part in Ports.parts(design.specimen)]
+    asked = [each for found in spread(_model, parts, doing="Reading", jobs=jobs) for each in found]
+    calls = [(*each, cover_waves) for each in asked]
+    by_name = defaultdict(list)
+    for verdict in spread(_settle, calls, doing="Proving", jobs=jobs):
+        by_name[verdict.name].append(verdict)
+    return list(map(weakest, by_name.values()))
 
 
-def _ask(model: Path, output: str, waves: bool) -> Answer:
-    return ask(model, output, waves=waves)
+def _model(design: Design, part: str) -> list[tuple[Path, str, str]]:
+    """Each property, as its model, its name and its statement."""
+    assert design.foreign is not None
+    spec = Ports(design.make, part)
+    model = to_gates(as_rtlil(design.foreign) + as_source(spec, spec.outputs), design.foreign)
+    return [(model, name, claim.statement) for name, claim in spec.claims.items() if claim.covers]
+
+
+def _settle(model: Path, name: str, statement: str, cover_waves: bool) -> Verdict:
+    answer = ask(model, holds(name), waves=True)
+    cover = ask(model, uncovered(name), waves=cover_waves)
+    # A search that ended before the property had any work to do has shown nothing.
+    in_time = answer.low != "not yet" or cover.cycles <= answer.cycles
+    return Verdict(
+        name=name,
+        status=_STATUS[answer.low],
+        statement=statement,
+        specification=Ports.__name__,
+        depth=answer.cycles,
+        waves=answer.waves,
+        cover=Cover(
+            reached=cover.low == "can be" and in_time,
+            start="reset",
+            waves=cover.waves,
+            impossible=cover.low == "never",
+        ),
+    )

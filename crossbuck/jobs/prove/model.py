@@ -1,5 +1,6 @@
 """A specification as an SMT-LIB transition system, with an output for each claim and cover."""
 
+from collections.abc import Sequence
 from pathlib import Path
 
 from amaranth.back import rtlil
@@ -40,14 +41,17 @@ def uncovered(claim: str) -> str:
     return f"uncovered_{claim.replace('-', '_')}"
 
 
-def as_source(specification: Specification) -> str:
-    """RTLIL, with the top module `proof`. This uses the specification up."""
+def as_source(specification: Specification, shown: Sequence[Signal] = ()) -> str:
+    """RTLIL, with the top module `proof`, which has the `shown` signals as outputs too.
+
+    This uses the specification up.
+    """
     outputs = {RUNNING: specification.tick & ~specification.reset}
     for name, claim in specification.claims.items():
         outputs[holds(name)] = every(claim.terms)
         if claim.covers:
             outputs[uncovered(name)] = ~every(claim.covers)
-    ports = list(specification.inputs)
+    ports = [*specification.inputs, *shown]
     for name, value in outputs.items():
         ports.append(port := Signal(name=name))
         specification.m.d.comb += port.eq(value)

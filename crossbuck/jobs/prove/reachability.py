@@ -10,6 +10,7 @@ from crossbuck.base import tools
 from crossbuck.base.cache import cached
 from crossbuck.base.errors import ToolError
 from crossbuck.fpga.foreign import blaming
+from crossbuck.jobs.prove.witness import write_witness
 from hdl.foreign import Foreign
 
 PROOF_LIMIT_S, SEARCH_LIMIT_S = 10, 5
@@ -29,16 +30,16 @@ async2sync
 setundef -undriven -zero -init
 opt -keepdc -fast
 techmap
+setundef -undriven -zero
 dffunmap
 aigmap
 opt_clean
-write_rtlil gates.il
+write_aiger -zinit -ascii model.aag
 write_aiger -zinit -map model.map model.aig
 """
 # Yosys reaches its ABC only through the `abc` pass, which wants some logic to map.
 _PRETEXT = "module pretext(input a, b, output y); assign y = a & b; endmodule\n"
 _ASK = "read_verilog pretext.v\nsimplemap\nabc -script question.abc\n"
-_SHOW = "read_rtlil gates.il\nsim -q -clock clk -r run.aiw -map model.map -vcd run.vcd proof\n"
 
 
 @dataclass(frozen=True)
@@ -65,7 +66,8 @@ def ask(model: Path, output: str, *, waves: bool) -> Answer:
     """A plain search comes first, as it finds a long run sooner. Then PDR tries for a proof."""
     wires = (model / "model.map").read_text()
     [number] = re.findall(rf"^output (\d+) 0 {output}$", wires, re.MULTILINE)
-    prepare = f"read model.aig; cone -s -a -O {number}; strash -i; &get; &scl; &put"
+    # The spare flip-flop is for a cone that has none, which the searches would refuse.
+    prepare = f"&r model.aig; &cone -a -O {number}; &scl; &scorr; &put; strash -i; addflop"
     methods = [
         "bmc3 -T 1 -F 200; write_status shallow",
         f"pdr -T {PROOF_LIMIT_S}; write_status proof",
@@ -78,7 +80,7 @@ def ask(model: Path, output: str, *, waves: bool) -> Answer:
         if kind == "snl_UNSAT":
             return Answer("never", 0)
         if kind == "snl_SAT":
-            return Answer("can be", cycles, _waves(model, inputs, cycles) if waves else None)
+            return Answer("can be", cycles, _waves(model, inputs) if waves else None)
         answer = Answer("not yet", max(answer.cycles, cycles))
     return answer
 
@@ -107,21 +109,13 @@ def _run(model: Path, script: str) -> Path:
 def _status(path: Path) -> tuple[str, int, str]:
     """The verdict, the last cycle, and the levels of all inputs on each cycle in turn."""
     heading, *levels = path.read_text().splitlines()
-    kind, *_, cycles = heading.split()
-    return kind, int(cycles) if cycles.isdigit() else 0, next(filter(None, levels[::-1]), "")
+    kind, searched, *rest = heading.split()
+    cycles = int(rest[-1]) if kind == "snl_SAT" else max(int(searched), 0)
+    return kind, cycles, next(filter(None, levels[::-1]), "")
 
 
-def _waves(model: Path, inputs: str, last_cycle: int) -> Path:
-    registers = int((model / "model.aig").read_bytes().split(maxsplit=4)[3])
-    width = len(inputs) // (last_cycle + 1)
-    cycles = [inputs[first : first + width] for first in range(0, len(inputs), width)]
-    witness = "\n".join(["1", "b0", "0" * registers, *cycles, ".", ""])
-
+def _waves(model: Path, inputs: str) -> Path:
     def show(folder: Path) -> None:
-        for name in "gates.il", "model.map":
-            (folder / name).write_bytes((model / name).read_bytes())
-        (folder / "run.aiw").write_text(witness)
-        tools.yosys(_SHOW, folder)
-        (folder / "gates.il").unlink()
+        write_witness(model / "model.aag", model / "model.map", inputs, folder / "run.vcd")
 
-    return cached("witness", [model.name, witness, _SHOW], show) / "run.vcd"
+    return cached("witness", [model.name, inputs], show) / "run.vcd"

@@ -46,7 +46,9 @@ def weakest(verdicts: Sequence[Verdict]) -> Verdict:
     """The verdict on a claim, from those on each of its parts."""
     worst = max(verdicts, key=lambda verdict: get_args(Status).index(verdict.status))
     covers = [verdict.cover for verdict in verdicts if verdict.cover]
-    return replace(worst, cover=min(covers, key=lambda cover: cover.reached, default=None))
+    return replace(
+        worst, cover=min(covers, key=lambda it: (it.reached, not it.impossible), default=None)
+    )
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -1,5 +1,6 @@
 """The part of a circuit that a search must follow, with its state as the bits of one integer."""
 
+import re
 from collections.abc import Collection, Iterable, Mapping
 from functools import cache
 from typing import NamedTuple
@@ -81,6 +82,24 @@ class Board:
     def _live(self, name: str, bits: int) -> bool:
         masks = self.masks
         return self._feeds[name].conducts(lambda each: bool(bits & masks[each.relay]) == each.front)
+
+
+def unlike_tracks(site: Site) -> list[str]:
+    """The first track, and each other that is not wired just as it is."""
+    circuit, (first, *others) = circuits.circuit(site), site.track_names
+
+    def form(one: str, other: str) -> dict[str, object]:
+        def swapped(name: str) -> str:
+            return re.sub(f"({one}|{other})_", lambda m: f"{other if m[1] == one else one}_", name)
+
+        def unordered(feed: Feed) -> object:
+            if isinstance(feed, Contact):
+                return swapped(feed.relay), feed.front
+            return feed.series, frozenset(map(unordered, feed.parts))
+
+        return {swapped(n): (unordered(f), circuit.relays.get(n)) for n, f in circuit.feeds.items()}
+
+    return [first, *(track for track in others if form(first, track) != form(first, first))]
 
 
 def _with_barriers(circuit: Circuit) -> Circuit:

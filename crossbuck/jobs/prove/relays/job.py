@@ -13,9 +13,9 @@ from crossbuck.base.files import AnyPath
 from crossbuck.base.guard import guarded
 from crossbuck.devices.reference import run_twin
 from crossbuck.devices.scenario import Scenario, ScenarioSource, load_scenario, to_toml
-from crossbuck.jobs.prove.relays.board import Board, Move
+from crossbuck.jobs.prove.relays.board import Board, Move, unlike_tracks
 from crossbuck.jobs.prove.relays.results import RelayFinding, RelayProperty, RelayResult
-from crossbuck.jobs.prove.relays.search import Breach, Search
+from crossbuck.jobs.prove.relays.search import Breach, Kind, Search
 from crossbuck.jobs.prove.relays.staging import stage
 from crossbuck.jobs.prove.relays.states import Automaton
 from crossbuck.jobs.prove.relays.traffic import Event, lead_s
@@ -23,7 +23,7 @@ from crossbuck.jobs.prove.results import Status
 from twin.crossing import circuits
 from twin.crossing.relay_rules import NO_RACE, SETTLE
 
-_FIRST_LOOK_STATES, MOST_STATES, MOST_BROAD_STATES = 20_000, 50_000, 400_000
+MOST_STATES, MOST_BROAD_STATES = 50_000, 400_000
 _ALL = "all-trains"
 _MOST_TRIES = 12  # to stage a breach of one rule, in one search
 _MOVES_TOLD = 8
@@ -82,13 +82,13 @@ class _Proof:
         for load in loads:
             if load.label != _ALL:
                 rules = set(self._rules) - self._found([load.label, *load.lighter])
-                self._search(load, rules, _FIRST_LOOK_STATES, calm=True)
+                self._search(load, rules, Kind.GLANCE)
         # The rest is long, and can wait until a circuit has been rid of the flaws found so far.
         doubted = set(self._rules) if self._findings else self._doubted()
         complete = False
-        for calm, load in product([True, False], loads):
+        for kind, load in product([Kind.CALM, Kind.EXACT], loads):
             if doubted and not self._findings:
-                complete = self._search(load, doubted, MOST_STATES, calm=calm)
+                complete = self._search(load, doubted, kind)
         findings = [
             *self._findings,
             *(v for k, v in self._unstaged.items() if k not in self._found()),
@@ -114,8 +114,8 @@ class _Proof:
     def _loads(self) -> Iterator[_Load]:
         """The last is the whole."""
         tracks, one, two, each = self._site.track_names, "one-train", "two-trains", "two-tracks"
-        yield from (_Load(one, {track: 1}) for track in tracks)
-        yield from (_Load(two, {track: 2}, [one]) for track in tracks)
+        yield from (_Load(one, {track: 1}) for track in unlike_tracks(self._site))
+        yield from (_Load(two, {track: 2}, [one]) for track in unlike_tracks(self._site))
         yield from (_Load(each, dict.fromkeys(pair, 1), [one]) for pair in combinations(tracks, 2))
         if tracks[1:]:
             yield _Load(_ALL, dict.fromkeys(tracks, 2), [one, two, each])
@@ -129,25 +129,26 @@ class _Proof:
         others do anything at all, at any moment.
         """
         doubted = set()
-        for track in self._site.track_names:
+        for track in unlike_tracks(self._site):
             automaton = Automaton(self._site, Board(self._site, track), {track: 2})
-            search = Search(
-                automaton, f"Searching track {track[1:]}", MOST_BROAD_STATES, broad=True
-            )
-            progress.say(f"Searching track {track[1:]}")
+            doing = f"Searching track {track[1:]}"
+            search = Search(automaton, Kind.BROAD, MOST_BROAD_STATES, doing)
+            progress.say(doing)
             doubted |= {breach.rule for breach in search}
             self._states += search.states
             if not search.complete:
                 return set(self._rules)
         return doubted
 
-    def _search(self, load: _Load, rules: set[str], most_states: int, *, calm: bool) -> bool:
+    def _search(self, load: _Load, rules: set[str], kind: Kind) -> bool:
         """Until it has a scenario for each of the `rules`. Returns whether it met every state."""
         if SETTLE in self._found():
             return False
-        automaton, tries = Automaton(self._site, self._board, load.trains), Counter[str]()
+        backing = kind is not Kind.GLANCE or len(load.trains) == 1
+        automaton = Automaton(self._site, self._board, load.trains, backing=backing)
+        tries = Counter[str]()
         doing = f"Searching with {load.label.replace('-', ' ')}"
-        search = Search(automaton, doing, most_states, calm=calm)
+        search = Search(automaton, kind, MOST_STATES, doing)
         progress.say(doing)
         for breach in search:
             if breach.rule in rules and tries[breach.rule] < _MOST_TRIES:

@@ -3,6 +3,7 @@
 from collections import defaultdict, deque
 from collections.abc import Iterator
 from dataclasses import dataclass
+from enum import Enum, auto
 from functools import cache, partial
 
 from crossbuck.base import progress
@@ -16,6 +17,15 @@ from twin.crossing.relay_rules import NO_RACE, SETTLE
 _TOLD_EVERY = 5000
 
 
+class Kind(Enum):
+    """All but the last report only what can happen. Only the last two miss nothing."""
+
+    GLANCE = auto()  # It is calm, and goes on only from its first visit to each set of levels.
+    CALM = auto()  # Nothing happens outside while a quick relay is moving.
+    EXACT = auto()
+    BROAD = auto()  # It keeps one zone round all the times at which some levels were met.
+
+
 @dataclass(frozen=True)
 class Breach:
     """The `rule` breaks once these steps have been taken."""
@@ -25,27 +35,14 @@ class Breach:
 
 
 class Search:
-    """Iterate over it for the breaches. It is `complete` unless it had to stop at `most_states`.
+    """Iterate over it for the breaches. It is `complete` unless it had to stop at `most_states`."""
 
-    A `broad` search keeps one zone round all the times at which each set of levels was met. That
-    is far quicker, and misses nothing; but a breach that it reports may be impossible.
-    """
-
-    def __init__(
-        self,
-        automaton: Automaton,
-        doing: str,
-        most_states: int,
-        *,
-        calm: bool = False,
-        broad: bool = False,
-    ) -> None:
+    def __init__(self, automaton: Automaton, kind: Kind, most_states: int, doing: str) -> None:
         self.states = 0
         self.complete = False
         self._automaton = automaton
         self._board = automaton.board
-        self._calm = calm
-        self._broad = broad
+        self._kind = kind
         self._most_states = most_states
         self._doing = doing
         self._settle = cache(partial(settle, automaton.board))
@@ -64,7 +61,7 @@ class Search:
             self.states += 1
             if self.states % _TOLD_EVERY == 0:
                 progress.say(f"{self._doing}: {self.states:,} states")
-            for step in automaton.steps(state.levels, calm=self._calm):
+            for step in automaton.steps(state.levels, calm=self._kind in (Kind.GLANCE, Kind.CALM)):
                 if (zone := automaton.ready(state, step)) is None:
                     continue
                 new = automaton.after(state, step, zone)
@@ -75,9 +72,13 @@ class Search:
                     if breach.rule == SETTLE:  # There would be no end of states.
                         return
                 bounds, known = zones.flat(new.zone), seen[new.levels]
-                if any(zones.within(bounds, old) for old, _ in known):
+                if (known and self._kind is Kind.GLANCE) or any(
+                    zones.within(bounds, old) for old, _ in known
+                ):
                     continue
-                if self._broad and known:
+                if self._kind is Kind.BROAD:
+                    new.parent = None  # Its way here would mean nothing, and only fill the memory.
+                if self._kind is Kind.BROAD and known:
                     new.zone = zones.joined(known[0][1].zone, new.zone)
                     bounds = zones.flat(new.zone)
                 for old, other in known:

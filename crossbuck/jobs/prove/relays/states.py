@@ -52,12 +52,14 @@ class State:
 
 
 class Automaton:
-    """`trains` has the most that each track holds at once."""
+    """`trains` has the most that each track holds at once. With `backing`, they may back out."""
 
-    def __init__(self, site: Site, board: Board, trains: dict[str, int]) -> None:
+    def __init__(
+        self, site: Site, board: Board, trains: dict[str, int], *, backing: bool = True
+    ) -> None:
         self.site = site
         self.board = board
-        self.traffic = [Traffic(site, track, most) for track, most in trains.items() if most]
+        self.traffic = [Traffic(site, name, most, backing=backing) for name, most in trains.items()]
         self._numbers = {each.track: number for number, each in enumerate(self.traffic)}
         self._inputs = [
             board.mask(name for name in circuits.inputs(site) if f"{each.track}_" in name)

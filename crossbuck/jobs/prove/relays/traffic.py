@@ -76,10 +76,11 @@ def lead_s(site: Site) -> float:
 class Traffic:
     """Trains may stop anywhere, so only the least time between two of their events is known."""
 
-    def __init__(self, site: Site, track: str, most_trains: int) -> None:
+    def __init__(self, site: Site, track: str, most_trains: int, *, backing: bool) -> None:
         self.track = track
         self._site = site
         self._most = most_trains
+        self._backing = backing
         self._guarded = site.policy == "guarded"
         speed_mps, lead = site.line_speed_mps, micros(lead_s(site))
         circuit_m = site.outermost_m + CIRCUIT_BEYOND_TRAP_M
@@ -169,7 +170,7 @@ class Traffic:
         elif phase == Phase.LEAVING and ahead is None:
             yield event("leaves")
         # Only the fixed-time controller can be still waiting to call once a train is over its trap.
-        last = place == len(state.trains) - 1
+        last = self._backing and place == len(state.trains) - 1
         owes = phase == Phase.AWAITED
         if last and phase <= Phase.CALLED and (not owes or self._site.policy == "fixed-time"):
             if owes and ahead == Phase.AWAITED:
