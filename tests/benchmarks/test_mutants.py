@@ -17,6 +17,7 @@ def sample(*names, confirm=0):
     return score(scenarios, count=8, seed=1, confirm=confirm, jobs=1)
 
 
+@pytest.mark.campaign
 def test_a_few_scenarios_kill_a_small_sample_and_verify_confirms_it():
     names = "paper-130", "slow-transits", "train-gap", "paper-t1-a-trap", "paper-t1-b-glitches"
     assert report(sample(*names, confirm=3), 75)

@@ -154,8 +154,9 @@ def _advice(name: str, known: list[str], site: Site) -> str:
     for guess in name.lower(), f"t1_{name.lower()}":
         if alike := [each for each in known if each.lower() == guess]:
             return f"did you mean {min(alike, key=lambda each: not each.endswith(name))}?"
-    if close := get_close_matches(name.lower(), lowered, n=1, cutoff=0.75):
-        return f"did you mean {lowered[close[0]]}?"
+    if close := get_close_matches(name.lower(), lowered, cutoff=0.75):
+        best = min(close, key=lambda each: sorted(each) != sorted(name.lower()))  # letters swapped
+        return f"did you mean {lowered[best]}?"
     return f"give it a line, or use one of the inputs: {', '.join(circuits.inputs(site))}"
 
 

@@ -18,6 +18,17 @@ _ERROR = re.compile(r"^(user\d+\.vhd):(\d+):\d+:(?!warning|note) ?(?:error: )?(.
 _VECTOR = re.compile(
     r"([\w\s,]+):\s*(?:in|out|buffer)?\s*\w+\s*\(\s*([^;]*?)\s+(downto|to)\s+([^;]*?)\s*\)"
 )
+_MARK = "_of_vhdl"
+# Those that are not reserved in VHDL-93, and might well name a signal.
+_KEYWORDS = """
+always assign automatic before bind bit break buf byte cell checker class config const context
+continue cover cross default design disable dist do edge enum event expect export final force
+fork global import initial input inside instance int integer interface join large let local logic
+matches medium module negedge output packed parameter posedge priority program property pull0
+pull1 rand real ref reg release repeat sequence signed small solve static string strong struct
+super supply0 supply1 table tagged task this time tri union unique unsigned var virtual void weak
+wire within
+"""
 
 
 def vhdl_to_verilog(
@@ -27,13 +38,15 @@ def vhdl_to_verilog(
     ghdl = tools.require("ghdl", f"VHDL is read with it, so {ADVICE}")
     source = ", ".join(map(str, texts))
     entity = _top(source, "\n".join(texts.values()), top)
+    awkward = _verilog_words("\n".join(texts.values()))
     copies = {f"user{number}.vhd": path for number, path in enumerate(texts)}
     failures = []
     with tempfile.TemporaryDirectory(prefix="crossbuck-") as folder:
         for copy, path in copies.items():
             # VHDL is Latin-1, and anything else can only be in a comment.
-            Path(folder, copy).write_bytes(texts[path].encode("ascii", "replace"))
-        for standard in "08", "93":  # `release` and `force` were ordinary names until 2008.
+            text = awkward.sub(rf"\g<0>{_MARK}", texts[path])
+            Path(folder, copy).write_bytes(text.encode("ascii", "replace"))
+        for standard in "08", "93":  # Some names of 1993 are reserved words since 2008.
             command = [ghdl, "--synth", f"--std={standard}", "-fsynopsys", "-frelaxed"]
             command += ["--no-formal", "--out=verilog"]
             command += [f"-g{name}={value}" for name, value in generics.items()]
@@ -46,14 +59,23 @@ def vhdl_to_verilog(
             )
             if not run.returncode:
                 names = re.findall(r"^module (\w+)", run.stdout, re.MULTILINE)
-                return run.stdout, next(name for name in names if name.lower() == entity)
+                verilog = re.sub(rf"\b(\w+){_MARK}\b", r"\\\1 ", run.stdout)
+                return verilog, next(name for name in names if name.lower() == entity)
             failures.append(run.stderr)
     if error := _ERROR.search(failures[0]):
-        raise InputError(f"{copies[error[1]]}: line {error[2]}: {error[3]}")
+        raise InputError(f"{copies[error[1]]}: line {error[2]}: {error[3].replace(_MARK, '')}")
     cause = tools.first_error(failures[0].replace(f"{ghdl}:", ""))
     if "generic" in cause:
         raise InputError(f"{source}: {cause}")
     raise ToolError(f"ghdl failed on {source}: {cause}")
+
+
+def _verilog_words(vhdl: str) -> re.Pattern[str]:
+    """Matches the user's names that are keywords of Verilog, which GHDL does not escape."""
+    lists = re.findall(r"((?:\w+\s*,\s*)*\w+)\s*:(?!=)", re.sub(r"--.*", "", vhdl).lower())
+    declared = {name for names in lists for name in re.findall(r"\w+", names)}
+    words = "|".join(sorted(declared.intersection(_KEYWORDS.split()))) or "(?!)"
+    return re.compile(rf"(?<!')\b(?:{words})\b", re.IGNORECASE)
 
 
 def _top(source: str, text: str, wanted: str | None) -> str:

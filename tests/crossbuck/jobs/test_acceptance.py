@@ -11,7 +11,7 @@ import crossbuck
 from crossbuck.devices.acceptance import acceptance_suite
 from crossbuck.devices.roles import Case
 from crossbuck.devices.scenario import SUITES
-from crossbuck.fpga.rtl import read_rtl
+from crossbuck.fpga.user.logic import read_logic
 from crossbuck.simulation.engines.setup import Setup
 from crossbuck.simulation.results import check
 from hdl.counters import Timer
@@ -155,8 +155,9 @@ def test_a_planted_bug_fails_its_scenario_and_random_traffic(name, folder, monke
     monkeypatch.undo()
     monkeypatch.chdir(folder)
     loaded = crossbuck.load_scenario({"site": site}, name="s")
-    suite = {each.name: each for each, _ in acceptance_suite(loaded, strict=False)}
-    model = Setup("native", rtl=read_rtl(Path("mine.v"))).build(loaded.device.design)
+    logic = read_logic("mine.v", None, None, None, None)
+    suite = {each.name: logic.fit(each) for each, _ in acceptance_suite(loaded, strict=False)}
+    model = Setup("native", foreign=True).build(logic.fit(loaded).device.under_test)
     result = check(suite[f"s-{case}"], model, strict=False)
     assert result.disagreement
     assert ("lacks its enable" in " ".join(result.notes)) == (

@@ -64,6 +64,21 @@ def local():
     return crossbuck.simulate(ONE_TRAIN)
 
 
+def test_the_relay_circuit_and_the_chips_follow_the_run(view, local):
+    page = view(local)
+
+    def at(share):
+        page.locator("[data-part=scrub]").fill(str(share))
+        coil = page.locator("[data-coil=R1]")
+        lamps = page.locator("[data-part=chain] .led.lit").count()
+        return coil.get_attribute("aria-label"), coil.locator(".lead.live").count() > 0, lamps
+
+    assert at(0) == ("R1 is up", True, 0)
+    lit = local.scenarios[0].twin["lit"].at(0.36 * local.scenarios[0].twin.end_s)
+    assert at(180) == ("R1 is down", False, lit) and 1 < lit < 10
+    assert page.locator("[data-coil=t1_AXC] .arm").count() == 3
+
+
 def late_led(result, names=None):
     """The scenario with a second trace, in which `led5` goes out half a second late."""
     [each] = result.scenarios

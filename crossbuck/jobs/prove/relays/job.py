@@ -174,7 +174,7 @@ class _Proof:
             events=list(_told(breach, relays_too)),
             scenario=None,
         )
-        if (staged := stage(automaton, breach.steps)) is None:
+        if (staged := stage(automaton, breach.steps, fast=breach.rule == "min-warning")) is None:
             return finding
         for keys in ["train"], ["train", "relay"]:  # with the usual times, if they will do
             tables = self._equipment | {key: staged[key] for key in keys if staged[key]}

@@ -128,9 +128,12 @@ class _Train:
         return run_m / top_mps + top_mps / (2 * accel)
 
 
-def stage(automaton: Automaton, steps: Sequence[Step]) -> Table | None:
-    """The tables `train` and `relay`, unless no steady trains can do it."""
-    return _Stage(automaton, steps).solve()
+def stage(automaton: Automaton, steps: Sequence[Step], *, fast: bool) -> Table | None:
+    """The tables `train` and `relay`, unless no steady trains can do it.
+
+    With `fast`, the trains run at line speed if they can, which leaves the least warning.
+    """
+    return _Stage(automaton, steps).solve(fast)
 
 
 class _Stage:
@@ -160,7 +163,9 @@ class _Stage:
         self._leave_the_rest_until(now)
         self._keep_trains_apart()
 
-    def solve(self) -> Table | None:
+    def solve(self, fast: bool) -> Table | None:
+        for train in self._trains * fast:
+            self._prefer(train.pace * self._site.line_speed_mps <= 1 + 1e-9, _USUAL_TIMES)
         self._solver.set(timeout=_LIMIT_MS)
         if self._solver.check() != z3.sat:
             return None

@@ -5,8 +5,8 @@ from crossbuck.devices.scenario import SUITES, load_scenario
 from crossbuck.simulation.engines.native import NativeModel
 from crossbuck.simulation.engines.setup import Setup
 from hdl.timebase import TICK_HZ
-from twin.crossing.circuits import RELAY
 from twin.crossing.pump import HOLD_S
+from twin.relay_diagram import ORDINARY
 
 FIXED_TIME = load_scenario(SUITES / "duplex" / "normal-fixed-time.toml").tables["site"]
 FLAGGED = {"dead-channel", "both-dead", "comes-back", "acknowledge"}
@@ -79,5 +79,5 @@ def test_a_stopped_clock_drops_the_relay(ticks):
     trace = model.run(device, 2 * TICK_HZ, through=lambda engine: StoppedClock(engine, ticks)).trace
     last_edge_s = trace["ch1_alive"].times_s[-1]
     [dropped_s] = trace["t1_AXC"].times_s
-    assert dropped_s == pytest.approx(last_edge_s + HOLD_S + 2 * RELAY.drop_s, abs=0.001)
+    assert dropped_s == pytest.approx(last_edge_s + HOLD_S + 2 * ORDINARY.drop.usual_s, abs=0.001)
     assert trace["warning"].final

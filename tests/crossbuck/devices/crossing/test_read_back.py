@@ -7,6 +7,7 @@ import pytest
 import crossbuck
 from twin.crossing import circuits
 from twin.crossing.rules import PROTECTING
+from twin.crossing.site import Site
 
 SITE = {"policy": "guarded", "read_back": True, "setting_back_kmh": 25}
 TRAIN = {"stock": "railcar", "speed_kmh": 100, "at_s": 20}
@@ -66,7 +67,9 @@ def test_a_jumper_is_flagged_within_2_s_of_when_the_relay_should_drop(relay):
 
 @pytest.mark.parametrize("relay", RELAYS)
 def test_so_is_an_open_coil(relay):
-    drops_s = 5 + circuits.timings({relay: None})[relay].drop_s
+    drops_s = (
+        5 + circuits.circuit(Site(policy="guarded", read_back=True)).relays[relay].drop.usual_s
+    )
     result = run({"kind": "open-coil", "relay": relay, "at_s": 5})
     assert 0 < flagged_s(result) - drops_s < 2
     assert result.ok

@@ -6,7 +6,7 @@ import pytest
 
 import crossbuck
 from crossbuck.base.tools import run_verilator
-from crossbuck.fpga.rtl import read_rtl
+from crossbuck.fpga.user.sources import read_sources
 from hdl.chips import PARTS
 
 NATIVE = ("--engine", "native")
@@ -36,8 +36,8 @@ def with_led1(core, verilog):
 
 
 def complaint(ran):
-    """The one line that follows any progress."""
-    *progress, line = ran.err.splitlines()
+    """The one line that follows any progress, and comes before any port map."""
+    *progress, line = ran.err.partition("Save this port map")[0].splitlines()
     assert ran.out == ""
     assert all(re.match("Building|Compiling|Synthesising|Verifying|Preparing", p) for p in progress)
     return line
@@ -60,8 +60,8 @@ def test_exported_verilog_passes_renamed_and_with_an_include(cli, short, core):
 
 
 def test_the_core_is_found_under_a_testbench(core):
-    rtl = read_rtl(Path(write(core + "module bench; crossbuck_core dut(); endmodule")))
-    assert rtl.module == "crossbuck_core"
+    file = write(core + "module bench; crossbuck_core dut(); endmodule")
+    assert read_sources([file], None, {}).name == "crossbuck_core"
 
 
 def test_a_bug_planted_in_the_netlist_fails_with_a_waveform(cli, short, core):
@@ -139,5 +139,5 @@ def test_what_cannot_be_synthesised_is_bad_input(cli, short, core):
 @pytest.mark.parametrize("part", PARTS)
 def test_each_exported_part_compiles(part, cli, folder):
     assert cli("export", "--part", part, "--out", "part.v").status == 0
-    assert part in read_rtl(Path("part.v")).module
+    assert part in read_sources(["part.v"], None, {}).name
     run_verilator(["--lint-only", "-Wno-fatal", "part.v"], folder)
