@@ -179,7 +179,10 @@ class Ports(Specification):
         )
 
     def _for_ticks(self, condition: Value, count: int) -> Value:
-        return self.ticks_with(condition, limit=count, name="ticks") == count
+        """It must hold between the ticks too, where logic with its own clock could see it fail."""
+        held = Signal(range(count + 1), name="ticks")
+        self.m.d.sync += held.eq(Mux(condition, held + (self.tick & (held < count)), 0))
+        return held == count
 
     def _for_cycles(self, condition: Value, count: int) -> Value:
         cycles = Signal(range(count + 1), reset_less=True)

@@ -44,6 +44,17 @@ def test_the_display_runs_at_a_clock_that_is_no_multiple_of_the_tick():
     assert crossbuck.verify("stick.toml", **DISPLAY, engine="native", params={"CLOCK_HZ": 33_000})
 
 
+@pytest.mark.campaign
+def test_the_display_is_proved_at_its_own_clock():
+    result = crossbuck.prove("site.toml", **DISPLAY, jobs=1)
+    assert result and all(each.cover.reached for each in result.properties)
+
+
+def test_the_starter_map_guesses_at_the_lamps(cli):
+    ran = cli("verify", "site.toml", "--block", "display", "--rtl", "display.vhd")
+    assert 'led10 = "lamps[10]"' in ran.err and "# clock_hz" in ran.err
+
+
 def test_the_relays_need_their_timer():
     assert crossbuck.simulate("stick.toml")
     plant("stick.relays", "timer 120 s", "timer 300 s")

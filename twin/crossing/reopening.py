@@ -15,11 +15,11 @@ def lock_outs(run: Evidence) -> Iterator[Breach]:
     """A lock-out counts even if a later train happens to end it."""
     trace = run.trace
     for empty_s, until_s in _empty(run):
-        if until_s == inf:
-            if _closed(run, trace.end_s, trace.end_s) and not _excused_by_alarm(run, trace.end_s):
+        if until_s == inf and _closed(run, trace.end_s, trace.end_s):
+            if not _excused_by_alarm(run, trace.end_s):
                 yield trace.end_s, None, "the road stays closed after the last train has gone"
         elif (
-            (due_s := empty_s + GRACE_S) < until_s
+            (due_s := empty_s + GRACE_S) < min(until_s, trace.end_s)
             and _closed(run, empty_s, due_s)
             and not (_excused_by_alarm(run, due_s) or _held_for_a_time(run, empty_s, until_s))
         ):

@@ -1,6 +1,6 @@
 """Joins a user's ports to ours, bit by bit, by their names and the port map."""
 
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Collection, Iterator, Mapping
 from dataclasses import dataclass
 from difflib import SequenceMatcher
@@ -90,14 +90,15 @@ class Wiring:
             lines.append(f"{_key(ours)} = {texts[0] if len(texts) == 1 else _array(texts)}")
         for name in self._unmapped:
             if name in guesses:
-                low = guesses[name].lower().endswith(("_n", "resetn", "nreset")) != name.endswith(
-                    "_n"
-                )
+                low = guesses[name].partition("[")[0].lower().endswith(
+                    ("_n", "resetn", "nreset")
+                ) != name.endswith("_n")
                 lines.append(f'{name} = "{"!" * low}{guesses[name]}"  # a guess: check it')
             else:
                 optional = "" if self._needed(name) else ", optional"
                 lines.append(f'# {name} = ""  # {self._socket.ports[name]}{optional}')
-        spare = [name for name in self._spare if name not in guesses.values()]
+        guessed = {each.partition("[")[0] for each in guesses.values()}
+        spare = [name for name in self._spare if name not in guessed]
         lines += ["", "[ties]  # your inputs that are held at a constant"]
         lines += [f"{_key(pick)} = {value}" for pick, value in self._map.ties.items()]
         if spare:
@@ -167,7 +168,22 @@ class Wiring:
         for likeness, ours, theirs in sorted(pairs, key=lambda pair: -pair[0]):
             if likeness >= _LIKE and ours not in found and theirs not in found.values():
                 found[ours] = theirs
-        return found
+        return found | self._guesses_at_vectors(found)
+
+    def _guesses_at_vectors(self, found: Mapping[str, str]) -> dict[str, str]:
+        """Our `led1` to `led10` may be their one vector, the lowest bit first."""
+        rows = defaultdict[str, list[str]](list)
+        for name in self._unmapped:
+            if name not in found and name[-1].isdigit():
+                rows[name.rstrip("0123456789")].append(name)
+        guesses: dict[str, str] = {}
+        for names in (sorted(row, key=lambda name: (len(name), name)) for row in rows.values()):
+            wanted = str(UserPort(self._socket.ports[names[0]].direction, range(len(names))))
+            fitting = [name for name in self._spare if str(self._module.ports[name]) == wanted]
+            if names[1:] and len(fitting) == 1:
+                bits = self._module.ports[fitting[0]].bits
+                guesses |= {n: f"{fitting[0]}[{bit}]" for n, bit in zip(names, bits, strict=True)}
+        return guesses
 
     @property
     def _unmapped(self) -> list[str]:

@@ -27,6 +27,7 @@ from crossbuck.simulation.engines.setup import BuiltOnArrival, Setup
 from crossbuck.simulation.results import NotRun, Result, ScenarioResult, check
 from crossbuck.simulation.rules_only import check_rules, held_to
 from crossbuck.simulation.waves import reserve_waves, with_waves
+from hdl.timebase import TICK_HZ
 from twin.simulation import Simulation
 
 RULES_ONLY_TRAINS = 100
@@ -144,8 +145,8 @@ def verify(
 def _too_slow(setup: Setup, logic: UserLogic | None) -> str:
     """Why the uptime scenarios cannot be run, if they cannot."""
     clock_hz = logic.port_map.clock_hz if logic else None
-    if clock_hz and clock_hz > _QUICK_CLOCK_HZ:
-        return f"they could take hours with a clock_hz over {_QUICK_CLOCK_HZ:,}"
+    if clock_hz and (clock_hz > _QUICK_CLOCK_HZ or clock_hz % TICK_HZ):
+        return f"they could take hours at {clock_hz:,} Hz; try a clock_hz of 20,000"
     return f"{setup} would take hours" * (setup.engine == "amaranth" or setup.simulator == "icarus")
 
 
@@ -211,5 +212,5 @@ def _check(
     if case is None:
         return result
     if not result.ok:
-        return replace(result, notes=[f"it tries {case.about}", *result.notes])
+        return replace(result, notes=[f"what it tries: {case.about}", *result.notes])
     return result if keep or case.normal else result.without_traces()

@@ -126,3 +126,37 @@ def test_no_mutant_of_our_circuit_that_traffic_breaks_is_proved(folder):
                 assert not broken & {p.name for p in result.properties if p.status == "proved"}
                 assert flaws(result)
     assert tried >= 8
+
+
+@pytest.mark.parametrize(
+    ("rule", "lines"),
+    [
+        # The warning is armed only if a slow track relay drops before the controller calls.
+        (
+            "min-warning",
+            "TR = not t1_a_shunt and not t1_b_shunt [drop 1.5 s]\nXC = t1_xc\n"
+            "ARM = not TR and XC or ARM and (not XC or not TR) [normally down]\n"
+            "warning = ARM and not XC",
+        ),
+        # It locks once both circuits are occupied, until a train has been over the road.
+        (
+            "road-reopens",
+            "PASS = t1_on_road or PASS and (t1_a_shunt or t1_b_shunt)\n"
+            "LOCK = not PASS and (t1_a_shunt and t1_b_shunt or LOCK) [normally down]\n"
+            "warning = t1_a_shunt or t1_b_shunt or LOCK",
+        ),
+        # A train that faces another is taken for that one's having reached the road.
+        (
+            "min-warning",
+            "AD = not BS and (t1_a_shunt and not t1_b_shunt or AD and t1_a_shunt)\n"
+            "BD = not AS and (t1_b_shunt and not t1_a_shunt or BD and t1_b_shunt)\n"
+            "AS = not BS and (AD and t1_a_shunt and t1_b_shunt or AS and t1_b_shunt)\n"
+            "BS = not AS and (BD and t1_a_shunt and t1_b_shunt or BS and t1_a_shunt)\n"
+            "warning = t1_on_road or t1_a_shunt and not BS or t1_b_shunt and not AS",
+        ),
+        ("road-reopens", "XR = t1_xc [timer 10 min]\nwarning = not XR"),
+    ],
+    ids=["an-early-call", "drawing-back", "facing-trains", "too-long-closed"],
+)
+def test_flaws_that_need_the_whole_of_the_traffic(rule, lines, folder):
+    assert rule in {rule for _, rule in flaws(prove(lines, GUARDED | {"crossing_class": 2}))}

@@ -62,7 +62,7 @@ class Board:
         self.moves = cache(self._moves)
 
     def mask(self, names: Iterable[str]) -> int:
-        return sum(self.masks.get(name, 0) for name in names)
+        return sum({self.masks.get(name, 0) for name in names})
 
     def _with_wires(self, bits: int) -> int:
         """The plain wires follow the relays and inputs at once."""

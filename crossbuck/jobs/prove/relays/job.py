@@ -12,13 +12,14 @@ from crossbuck.base.errors import InputError
 from crossbuck.base.files import AnyPath
 from crossbuck.base.guard import guarded
 from crossbuck.devices.reference import run_twin
+from crossbuck.devices.roles import randomised
 from crossbuck.devices.scenario import Scenario, ScenarioSource, load_scenario, to_toml
 from crossbuck.jobs.prove.relays.board import Board, Move, unlike_tracks
 from crossbuck.jobs.prove.relays.results import RelayFinding, RelayProperty, RelayResult
 from crossbuck.jobs.prove.relays.search import Breach, Kind, Search
 from crossbuck.jobs.prove.relays.staging import stage
 from crossbuck.jobs.prove.relays.states import Automaton
-from crossbuck.jobs.prove.relays.traffic import Event, lead_s
+from crossbuck.jobs.prove.relays.traffic import GONE, Event, lead_s
 from crossbuck.jobs.prove.results import Status
 from twin.crossing import circuits
 from twin.crossing.relay_rules import NO_RACE, SETTLE
@@ -32,7 +33,7 @@ STATEMENTS = {
     "warning-held": "The warning is on while any train is on the road",
     "min-warning": "It has been on for min_warning_s when a train arrives",
     "barrier-down": "R2 is down while any train is on the road",
-    "road-reopens": "With every train gone and the relays at rest, the warning is off and R2 is up",
+    "road-reopens": "Once every train has gone, the road opens within 60 s and stays open",
     NO_RACE: "Whichever relay is quicker, each event leaves the circuit at rest in the same state",
     SETTLE: "The relays come to rest after each event",
 }
@@ -182,6 +183,8 @@ class _Proof:
                 device = load_scenario(tables).device
             except InputError:
                 continue
+            if not randomised(device).possible:
+                continue
             broken = device.judge(run_twin(device).trace).violations
             if shown := [each for each in broken if each.rule == breach.rule]:
                 others = {each.rule for each in broken} & rules
@@ -212,7 +215,7 @@ def _told(breach: Breach, relays_too: bool) -> Iterator[str]:
                 yield f"the controller {step.what} side {side} of track {step.track[1:]}"
             else:
                 yield f"train {queue[step.train]} {step.what}"
-                if step.what in ("leaves", "backs out"):
+                if step.what in GONE:
                     del queue[step.train]
     yield from moves[:_MOVES_TOLD] if relays_too else []
 

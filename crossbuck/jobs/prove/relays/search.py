@@ -10,7 +10,15 @@ from crossbuck.base import progress
 from crossbuck.jobs.prove.relays import zones
 from crossbuck.jobs.prove.relays.board import Move
 from crossbuck.jobs.prove.relays.settling import settle
-from crossbuck.jobs.prove.relays.states import WARNED, Automaton, Levels, State, Step, on_the_road
+from crossbuck.jobs.prove.relays.states import (
+    EMPTY,
+    WARNED,
+    Automaton,
+    Levels,
+    State,
+    Step,
+    on_the_road,
+)
 from crossbuck.jobs.prove.relays.traffic import Event
 from twin.crossing.relay_rules import NO_RACE, SETTLE
 
@@ -83,6 +91,8 @@ class Search:
                     bounds = zones.flat(new.zone)
                 for old, other in known:
                     other.outdone = other.outdone or zones.within(old, bounds)
+                if self._stays_closed(new):
+                    yield Breach("road-reopens", _steps(new))
                 if not known:
                     yield from self._breaches(new)
                 known[:] = [*(each for each in known if not each[1].outdone), (bounds, new)]
@@ -96,7 +106,7 @@ class Search:
         return WARNED not in state.names or zones.may_be_under(zone, state.clock(WARNED), least)
 
     def _breaches(self, state: State) -> Iterator[Breach]:
-        board, (bits, tracks) = self._board, state.levels
+        board, bits = self._board, state.levels.bits
         warned, barriers = bits & board.masks["warning"], self._automaton.site.barriers
         raised = bits & board.mask(["R2"])
         if on_the_road(state.levels):
@@ -104,12 +114,15 @@ class Search:
                 yield Breach("warning-held", _steps(state))
             if barriers and raised:
                 yield Breach("barrier-down", _steps(state))
-        quiet = not any(track.trains or track.holding or track.owed for track in tracks)
-        if quiet and not board.moves(bits) and not (bits ^ board.start) & board.mask(board.free):
+        if self._automaton.is_empty(state.levels):
             # The other tracks' searches rely on this one's coming back to where it began.
-            astray = bool(board.free) and (bits ^ board.start) & board.passed_on
-            if warned or (barriers and not raised) or astray:
+            astray = board.free and (bits ^ board.start) & board.passed_on
+            if not board.moves(bits) and (self._automaton.is_closed(state.levels) or astray):
                 yield Breach("road-reopens", _steps(state))
+
+    def _stays_closed(self, state: State) -> bool:
+        waiting = EMPTY in state.names and self._board.moves(state.levels.bits)
+        return bool(waiting) and state.zone[state.clock(EMPTY)][0] >= self._automaton.longest_closed
 
     def _races(self, state: State, new: State) -> Iterator[Breach]:
         """Each step from a state of rest is followed alone, until the circuit is at rest again."""

@@ -7,12 +7,15 @@ from typing import NamedTuple
 
 from crossbuck.jobs.prove.relays import zones
 from crossbuck.jobs.prove.relays.board import Board, Move
-from crossbuck.jobs.prove.relays.traffic import Event, Phase, Track, Traffic
+from crossbuck.jobs.prove.relays.traffic import GONE, Event, Phase, Track, Traffic
 from crossbuck.jobs.prove.relays.zones import Clock, Zone, micros
 from twin.crossing import circuits
+from twin.crossing.controller import HOLD_S
+from twin.crossing.reopening import GRACE_S
+from twin.crossing.road import RISE_S
 from twin.crossing.site import Site
 
-WARNED = "since the warning began"
+WARNED, EMPTY = "since the warning began", "since the site was left empty and closed"
 
 
 class Flip(NamedTuple):
@@ -69,6 +72,23 @@ class Automaton:
         self._events = cache(lambda number, track: list(self.traffic[number].events(track)))
         self._high = cache(lambda number, track: board.mask(self.traffic[number].high(track)))
 
+    @property
+    def longest_closed(self) -> int:
+        """Once the site is empty. A call's hold and the barriers need the rest of the time."""
+        hold_s = HOLD_S * (self.site.policy != "guarded")
+        return micros(GRACE_S - hold_s - RISE_S * self.site.barriers)
+
+    def is_empty(self, levels: Levels) -> bool:
+        board, (bits, tracks) = self.board, levels
+        others = (bits ^ board.start) & board.mask(board.free)
+        return not others and not any(
+            track.trains or track.holding or track.owed for track in tracks
+        )
+
+    def is_closed(self, levels: Levels) -> bool:
+        lowered = self.site.barriers and not levels.bits & self.board.masks["R2"]
+        return lowered or bool(levels.bits & self.board.masks["warning"])
+
     def start(self) -> State:
         levels = Levels(self.board.start, (Track(),) * len(self.traffic))
         return self._state(levels, zones.START, lambda name: 0)
@@ -89,9 +109,10 @@ class Automaton:
         """The times at which this step can be taken, if there are any."""
         if isinstance(step, Move):
             return zones.at_least(state.zone, state.clock(step.relay), micros(step.delay.least_s))
-        if isinstance(step, Event) and step.waits:
-            return zones.at_least(state.zone, state.clock(step.waits), step.wait)
-        return state.zone
+        zone: Zone | None = state.zone
+        for name, time in step.waits if isinstance(step, Event) else ():
+            zone = zone and zones.at_least(zone, state.clock(name), time)
+        return zone
 
     def levels_after(self, levels: Levels, step: Step) -> Levels:
         bits, tracks = levels
@@ -101,15 +122,18 @@ class Automaton:
             tracks = (*tracks[:number], step.after, *tracks[number + 1 :])
         else:
             bits ^= self.board.masks[step[0]]
-        return Levels(self.board.with_wires(bits), tracks)
+        bits = self.board.with_wires(bits)
+        if not any(move.delay.quick for move in self.board.moves(bits)):  # It no longer matters.
+            tracks = tuple(each._replace(exit=None) if each.exit else each for each in tracks)
+        return Levels(bits, tracks)
 
     def after(self, state: State, step: Step, zone: Zone) -> State:
         def source(name: object) -> int:
             if isinstance(step, Event):
                 if name in step.starts:
                     return 0
-                if step.what == "leaves" and name == (step.track, 0):
-                    name = step.track, 1  # The second train is now the first.
+                if step.what in GONE and isinstance(name, tuple) and name[:2] == (step.track, 0):
+                    name = step.track, int(step.train == 0), name[2]  # The other is now the first.
             elif name == step[0]:
                 return 0
             return state.clock(name) if name in state.names else 0
@@ -131,8 +155,10 @@ class Automaton:
             clocks += traffic.clocks(track)
         if levels.bits & self.board.masks["warning"]:
             clocks.append(Clock(WARNED, under=micros(self.site.min_warning_s)))
+        if self.is_empty(levels) and self.is_closed(levels):
+            clocks.append(Clock(EMPTY, enough=self.longest_closed))
         return clocks, [clock.name for clock in clocks]
 
 
 def on_the_road(levels: Levels) -> bool:
-    return any(Phase.ON_ROAD in track.trains for track in levels.tracks)
+    return any(each.phase == Phase.ON_ROAD for track in levels.tracks for each in track.trains)

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from enum import IntEnum
+from math import sqrt
 from typing import NamedTuple
 
 from crossbuck.jobs.prove.relays.zones import Clock, micros
@@ -23,24 +24,41 @@ class Phase(IntEnum):
     ON_ROAD = 4
     PAST = 5  # off the road, and still on both circuits
     LEAVING = 6  # on the far circuit alone
+    BACKING = 7  # It has drawn back from the road, and is on its approach circuit alone again.
+
+
+_APPROACHING = (Phase.AWAITED, Phase.UNSEEN, Phase.CALLED)
+_AT_THE_ROAD = (Phase.NEAR, Phase.ON_ROAD, Phase.PAST)
+_ONWARD = {
+    Phase.UNSEEN: ("nears the road", Phase.NEAR),
+    Phase.CALLED: ("nears the road", Phase.NEAR),
+    Phase.NEAR: ("arrives", Phase.ON_ROAD),
+    Phase.ON_ROAD: ("clears the road", Phase.PAST),
+    Phase.PAST: ("clears its approach", Phase.LEAVING),
+}
+GONE = ("leaves", "backs out")
+
+
+class Train(NamedTuple):
+    side: Side
+    phase: Phase
 
 
 class Track(NamedTuple):
-    """Its `trains` all come from `side`, the first one first. With none, that is the end from which
-    the next can come at once, since the last has gone the other way.
+    """Its `trains` are in the order in which they came. The last to go went out at `exit`.
 
     The controller is `holding` the outputs of some sides down. On a side in `owed`, it has yet to
     call for a train that has backed out, which counts as one of the track's trains until then.
     """
 
-    side: Side = "a"
-    trains: tuple[Phase, ...] = ()
+    trains: tuple[Train, ...] = ()
     holding: frozenset[Side] = frozenset()
     owed: frozenset[Side] = frozenset()
+    exit: Side | None = None
 
 
 class Event(NamedTuple):
-    """`train` is its place in the queue. The clock `waits` must have run for `wait` first.
+    """`train` is a place in the track's `trains`. Each clock in `waits` must have run for its time.
 
     The clocks in `starts` begin afresh. An event that is `calm` waits until the relays are at rest.
     """
@@ -50,19 +68,9 @@ class Event(NamedTuple):
     side: Side
     train: int | None
     after: Track
-    waits: object = None
-    wait: int = 0
+    waits: tuple[tuple[object, int], ...] = ()
     starts: tuple[object, ...] = ()
     calm: bool = False
-
-
-_STEPS = {
-    Phase.UNSEEN: ("nears the road", Phase.NEAR),
-    Phase.CALLED: ("nears the road", Phase.NEAR),
-    Phase.NEAR: ("arrives", Phase.ON_ROAD),
-    Phase.ON_ROAD: ("clears the road", Phase.PAST),
-    Phase.PAST: ("clears its approach", Phase.LEAVING),
-}
 
 
 def lead_s(site: Site) -> float:
@@ -74,7 +82,10 @@ def lead_s(site: Site) -> float:
 
 
 class Traffic:
-    """Trains may stop anywhere, so only the least time between two of their events is known."""
+    """Trains may stop anywhere, so only the least time between two of their events is known.
+
+    A train has the clock `(track, place, "entry")` until it arrives, and `(track, place, "phase")`.
+    """
 
     def __init__(self, site: Site, track: str, most_trains: int, *, backing: bool) -> None:
         self.track = track
@@ -82,100 +93,140 @@ class Traffic:
         self._most = most_trains
         self._backing = backing
         self._guarded = site.policy == "guarded"
-        speed_mps, lead = site.line_speed_mps, micros(lead_s(site))
         circuit_m = site.outermost_m + CIRCUIT_BEYOND_TRAP_M
-        whole = micros((circuit_m - MOST_OVERHANG_M) / speed_mps)
-        overlap = micros(CIRCUIT_BEYOND_ROAD_M / speed_mps)
-        self._lead = lead
+
+        def run(length_m: float) -> int:
+            return micros(length_m / site.line_speed_mps)
+
+        self._lead = micros(lead_s(site))
+        self._to_trap = run(CIRCUIT_BEYOND_TRAP_M)
+        self._to_overlap = run(circuit_m - CIRCUIT_BEYOND_ROAD_M)
+        self._to_road = run(circuit_m - MOST_OVERHANG_M)
+        self._back = micros(sqrt(2 * CIRCUIT_BEYOND_TRAP_M / site.max_accel_mps2))
         # The least time in each phase. The clock of a call runs on until the train arrives.
         self._least = {
-            Phase.AWAITED: max(whole - lead, 0),
-            Phase.UNSEEN: lead - overlap,
-            Phase.CALLED: lead - overlap,
-            Phase.NEAR: lead,
-            Phase.ON_ROAD: micros(site.road_width_m / speed_mps),
-            Phase.LEAVING: micros((circuit_m - CIRCUIT_BEYOND_ROAD_M) / speed_mps),
+            Phase.CALLED: self._lead - run(CIRCUIT_BEYOND_ROAD_M),
+            Phase.NEAR: self._lead,
+            Phase.ON_ROAD: run(site.road_width_m),
+            Phase.LEAVING: self._to_overlap,
+            Phase.BACKING: self._to_overlap,
         }
 
     def high(self, state: Track) -> Iterator[str]:
         """The circuit's inputs that are at 1. Two channels are taken to act as one."""
-        track, trains = self.track, state.trains
-        if any(phase < Phase.LEAVING for phase in trains):
-            yield f"{track}_{state.side}_shunt"
-        if any(phase >= Phase.NEAR for phase in trains):
-            yield f"{track}_{opposite(state.side)}_shunt"
-        if Phase.ON_ROAD in trains:
-            yield f"{track}_on_road"
+        track = self.track
+        for side, phase in state.trains:
+            if phase != Phase.LEAVING:
+                yield f"{track}_{side}_shunt"
+            if phase in (*_AT_THE_ROAD, Phase.LEAVING):
+                yield f"{track}_{opposite(side)}_shunt"
+            if phase == Phase.ON_ROAD:
+                yield f"{track}_on_road"
         clear = [f"{side}xc" for side in SIDES if side not in state.holding]
         for output in ["xc"] * (not state.holding) if self._guarded else clear:
             yield f"{track}_{output}"
             yield from (f"{channel}_{track}_{output}_live" for channel in circuits.CHANNELS)
 
     def clocks(self, state: Track) -> Iterator[Clock]:
-        for place, phase in enumerate(state.trains):
-            if phase in self._least:
-                enough = self._lead if Phase.UNSEEN <= phase <= Phase.NEAR else self._least[phase]
-                yield Clock((self.track, place), enough=enough)
+        for place, (_, phase) in enumerate(state.trains):
+            if phase <= Phase.NEAR:
+                yield Clock((self.track, place, "entry"), enough=max(self._to_overlap, self._back))
+            if phase in self._least or phase == Phase.UNSEEN:
+                enough = self._lead if phase <= Phase.NEAR else self._least[phase]
+                yield Clock((self.track, place, "phase"), enough=enough)
         for side in sorted(state.holding) * (not self._guarded):
             yield Clock((self.track, side), deadline=micros(HOLD_S))
 
     def events(self, state: Track) -> Iterator[Event]:
-        yield from self._entries(state)
+        if len(state.trains) + len(state.owed) < self._most:
+            yield from self._entries(state)
         for place in range(len(state.trains)):
-            yield from self._steps(state, place)
-        for side in sorted(state.owed):
-            after = state._replace(owed=state.owed - {side}, holding=state.holding | {side})
-            yield Event(self.track, "calls", side, None, after, starts=((self.track, side),))
-        for side in sorted(state.holding):
-            after = state._replace(holding=state.holding - {side})
-            release = Event(self.track, "releases", side, None, after)
-            if not self._guarded:
-                yield release._replace(waits=(self.track, side), wait=micros(HOLD_S))
-            elif side != state.side or not any(
-                Phase.CALLED <= p < Phase.PAST for p in state.trains
-            ):
-                yield release
+            yield from self._onward(state, place)
+            if self._backing:
+                yield from self._backward(state, place)
+        yield from self._controller(state)
 
     def _entries(self, state: Track) -> Iterator[Event]:
+        """Of two trains that face each other, one at least will have to back out."""
         place = len(state.trains)
-        for side in [state.side] if state.trains else SIDES:
-            if place + len(state.owed) >= self._most or side in state.owed:
+        for side in (side for side in SIDES if side not in state.owed):
+            ahead = [each.phase for each in state.trains if each.side == side]
+            if Phase.BACKING in ahead or (len(ahead) < place and not self._backing):
                 continue
             kinds = {"enters": Phase.AWAITED}
-            if place and state.trains[-1] <= Phase.CALLED and not self._guarded:
+            if ahead and ahead[-1] in _APPROACHING and not self._guarded:
                 kinds["enters close behind"] = Phase.UNSEEN
             for what, phase in kinds.items():
-                after = state._replace(side=side, trains=(*state.trains, phase))
-                clock = self.track, place
-                yield Event(
-                    self.track, what, side, place, after, starts=(clock,), calm=side != state.side
-                )
+                after = state._replace(trains=(*state.trains, Train(side, phase)), exit=None)
+                starts = (self.track, place, "entry"), (self.track, place, "phase")
+                yield Event(self.track, what, side, place, after, (), starts, side == state.exit)
 
-    def _steps(self, state: Track, place: int) -> Iterator[Event]:
-        phase, side, clock = state.trains[place], state.side, (self.track, place)
-        ahead = state.trains[place - 1] if place else None
-        waits = {"waits": clock, "wait": self._least[phase]} if phase in self._least else {}
+    def _onward(self, state: Track, place: int) -> Iterator[Event]:
+        side, phase = state.trains[place]
+        ahead = [each.phase for each in state.trains[:place] if each.side == side]
+        facing = [each.phase for each in state.trains if each.side != side]
+        clock = self.track, place, "phase"
+        if phase == Phase.AWAITED and Phase.AWAITED not in ahead:
+            called = self._step(state, place, "calls", Phase.CALLED, self._to_trap)
+            after = called.after._replace(holding=state.holding | {side})
+            yield called._replace(after=after, starts=(clock, (self.track, side)))
+        elif phase == Phase.LEAVING and not (ahead or facing):
+            yield self._step(state, place, "leaves", None)
+        elif (
+            phase in _ONWARD
+            and set(ahead) <= {Phase.LEAVING}
+            and set(facing) <= {*_APPROACHING, Phase.BACKING}
+        ):
+            what, then = _ONWARD[phase]
+            since_entry = {Phase.NEAR: self._to_overlap, Phase.ON_ROAD: self._to_road}.get(then, 0)
+            step = self._step(state, place, what, then, since_entry)
+            yield step._replace(starts=(clock,) * (then != Phase.NEAR))
 
-        def event(what: str, *new: Phase, **changes: object) -> Event:
-            trains = (*state.trains[:place], *new, *state.trains[place + 1 :])
-            after = state._replace(trains=trains, **changes)  # type: ignore[arg-type]
-            return Event(self.track, what, side, place, after, **waits)  # type: ignore[arg-type]
+    def _backward(self, state: Track, place: int) -> Iterator[Event]:
+        side, phase = state.trains[place]
+        if any(each.side == side for each in state.trains[place + 1 :]):
+            return
+        if phase == Phase.NEAR:
+            step = self._step(state, place, "draws back", Phase.BACKING)
+            yield step._replace(waits=(), starts=((self.track, place, "phase"),))
+        elif phase == Phase.BACKING:
+            yield self._step(state, place, "backs out", None)
+        elif phase in _APPROACHING:
+            step = self._step(state, place, "backs out", None)
+            step = step._replace(waits=(((self.track, place, "entry"), self._back),))
+            if phase != Phase.AWAITED:
+                yield step
+            elif (
+                self._site.policy == "fixed-time"
+            ):  # No other waits to call for a train that stops.
+                yield step._replace(after=step.after._replace(owed=state.owed | {side}))
 
-        if phase == Phase.AWAITED and ahead != Phase.AWAITED:
-            called = event("calls", Phase.CALLED, holding=state.holding | {side})
-            yield called._replace(starts=(clock, (self.track, side)))
-        elif phase in _STEPS and ahead in (None, Phase.LEAVING):
-            what, then = _STEPS[phase]
-            yield event(what, then)._replace(starts=(clock,) * (then != Phase.NEAR))
-        elif phase == Phase.LEAVING and ahead is None:
-            yield event("leaves")
-        # Only the fixed-time controller can be still waiting to call once a train is over its trap.
-        last = self._backing and place == len(state.trains) - 1
-        owes = phase == Phase.AWAITED
-        if last and phase <= Phase.CALLED and (not owes or self._site.policy == "fixed-time"):
-            if owes and ahead == Phase.AWAITED:
-                return
-            owed = state.owed | {side} if owes else state.owed
-            yield event("backs out", owed=owed, side=side if place else opposite(side))._replace(
-                waits=None, wait=0
-            )
+    def _step(
+        self, state: Track, place: int, what: str, then: Phase | None, since_entry: int = 0
+    ) -> Event:
+        side, phase = state.trains[place]
+        new = [] if then is None else [Train(side, then)]
+        after = state._replace(trains=(*state.trains[:place], *new, *state.trains[place + 1 :]))
+        if what in GONE:
+            after = after._replace(exit=side if what == "backs out" else opposite(side))
+        waits = {"entry": since_entry, "phase": self._least.get(phase, 0)}
+        timed = tuple(((self.track, place, name), wait) for name, wait in waits.items() if wait > 0)
+        return Event(self.track, what, side, place, after, timed)
+
+    def _controller(self, state: Track) -> Iterator[Event]:
+        for side in SIDES:
+            phases = {each.phase for each in state.trains if each.side == side}
+            clock, held = (self.track, side), state._replace(holding=state.holding | {side})
+            if side in state.owed:
+                after = held._replace(owed=state.owed - {side})
+                yield Event(self.track, "calls", side, None, after, starts=(clock,))
+            if side in state.holding:
+                after = state._replace(holding=state.holding - {side})
+                if not self._guarded:
+                    yield Event(
+                        self.track, "releases", side, None, after, ((clock, micros(HOLD_S)),)
+                    )
+                elif phases <= {Phase.AWAITED, Phase.PAST, Phase.LEAVING}:
+                    yield Event(self.track, "releases", side, None, after)
+            elif self._guarded and self._site.min_open_s and Phase.AWAITED in phases:
+                yield Event(self.track, "holds", side, None, held)
