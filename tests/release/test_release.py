@@ -58,12 +58,17 @@ def test_a_public_name_takes_the_calls_that_it_took(name, old):
     before, now = old.get("parameters", []), new.get("parameters", [])
     by_place = [each for each in before if each[1] != "KEYWORD_ONLY"]
     assert now[: len(by_place)] == by_place
-    assert [each for each in before if each not in now] == []
+    # One that was required may gain a default, which changes no call that worked.
+    kept = now + [[name, kind, None] for name, kind, _ in now]
+    assert [each for each in before if each not in kept] == []
     assert [each for each in now if each not in before and each[2] is None] == []
 
 
 def test_every_command_and_flag_is_kept():
     old, new = frozen("commands"), usage.commands()
+    for name, options in old.items():  # One that was required may have become optional.
+        for flag in (flag for flag in options if options[flag]["required"]):
+            new[name][flag]["required"] = True
     assert_kept(old, new)
     added = [new[name][flag] for name in old for flag in new[name].keys() - old[name].keys()]
     assert not any(option["required"] for option in added)

@@ -140,10 +140,10 @@ def test_builds_are_cached_by_content(tmp_path, monkeypatch):
 
 
 def test_the_log_gives_way_on_a_board_too_small_for_it(tmp_path, monkeypatch):
-    def implement(design, board, pcf, channels, real=ice40.implement):
+    def implement(design, board, pcf, *rest, real=ice40.implement):
         if "log_tx" in pcf:
             raise ice40.CellShortage("the design does not fit icestick")
-        return real(design, board, pcf, channels)
+        return real(design, board, pcf, *rest)
 
     monkeypatch.setattr(ice40, "implement", implement)
     result = build_core(Delay, board="icestick", out=tmp_path, log=LOG)

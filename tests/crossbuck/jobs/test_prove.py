@@ -86,7 +86,11 @@ def prove(cli, monkeypatch):
 
     def run(specification, *options):
         design = Design.of(Gauge, specification=specification)
-        monkeypatch.setattr(crossbuck, "prove", lambda file, **rest: prove_design(design, **rest))
+        monkeypatch.setattr(
+            crossbuck,
+            "prove",
+            lambda file, waves, jobs, **_: prove_design(design, waves=waves, jobs=jobs),
+        )
         return cli("prove", "--jobs", 1, *options)
 
     return run

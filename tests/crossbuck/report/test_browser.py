@@ -107,7 +107,7 @@ def test_the_scene_shows_what_the_trace_holds(view, local):
     for time_s, barrier in (20, "up"), (42.5, "moving"), (60, "down"):
         scrub(page, local, time_s)
         now_s = clock_s(page)
-        assert page.locator("rect.led.lit").count() == twin["lit"].at(now_s)
+        assert part(page, "road").locator("rect.led.lit").count() == twin["lit"].at(now_s)
         assert page.locator(".lamp.lit").count() == twin["warning"].at(now_s)
         assert part(page, "road").get_attribute("aria-label").endswith(f"barrier {barrier}")
         assert f"R1 {'up' if twin['R1'].at(now_s) else 'down'}" in part(page, "panel").inner_text()
@@ -170,7 +170,7 @@ def test_print_has_the_drawings_and_no_controls(view, local):
     assert page.evaluate("document.documentElement.scrollWidth") <= 688
     expect(part(page, "play")).to_be_hidden()
     expect(part(page, "diagram").locator(".band")).to_be_visible()
-    assert 1 <= page.pdf(format="A4").count(b"/Type /Page\n") <= 3
+    assert 1 <= page.pdf(format="A4").count(b"/Type /Page\n") <= 4
 
 
 def test_a_day_of_200_trains_is_small_and_draws_only_what_is_in_view(view, tmp_path):

@@ -67,9 +67,8 @@ def test_a_jumper_is_flagged_within_2_s_of_when_the_relay_should_drop(relay):
 
 @pytest.mark.parametrize("relay", RELAYS)
 def test_so_is_an_open_coil(relay):
-    drops_s = (
-        5 + circuits.circuit(Site(policy="guarded", read_back=True)).relays[relay].drop.usual_s
-    )
+    relays = circuits.circuit(Site(policy="guarded", read_back=True)).relays
+    drops_s = 5 + (relays.get(relay) or relays[f"t1_{relay}"]).drop.usual_s
     result = run({"kind": "open-coil", "relay": relay, "at_s": 5})
     assert 0 < flagged_s(result) - drops_s < 2
     assert result.ok
