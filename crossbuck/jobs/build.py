@@ -44,6 +44,8 @@ def build(
         if demo:
             raise InputError("bench mode is built round Crossbuck's own core, and takes no --rtl")
         design = logic.design_for(device, pinmap.load(board, pin_map).board.clock_hz)
+        if not any(port.direction == "out" and not port.probe for port in design.pins.values()):
+            raise InputError("this block cannot be built: its read-outs get no pins")
         if subject and (lacking := [name for name in subject.signals if name not in design.pins]):
             subject, notes = None, [f"The event log is left out: it would need {some(lacking)}"]
     result = build_core(

@@ -13,35 +13,36 @@ FREE, FAR, NEAR, BOTH = range(4)
 
 
 class Head(wiring.Component):
-    """`step` is 1 for an axle inwards and -1 for one outwards. A pattern counts once it has lasted
-    for three ticks.
-    """
+    """`step` is 1 for an axle inwards and -1 for one outwards."""
 
     elements: In(2)
     step: Out(signed(2))
 
     def elaborate(self, platform):
         m = Module()
-        pattern, before, age = Signal(2), Signal(2), Signal(2)
-        m.submodules += FFSynchronizer(self.elements, pattern, init=BOTH, reset_less=False)
-        m.d.sync += [before.eq(pattern), age.eq(Mux(pattern == before, age + (age < 2), 0))]
-        steady = (pattern == before) & (age != 0)
+        seen, pattern = Signal(2), Signal(2, init=BOTH)
+        m.submodules += FFSynchronizer(self.elements, seen, init=BOTH, reset_less=False)
+        for now, believed in zip(seen, pattern, strict=True):  # A level must last for three ticks.
+            doubts = Signal(2)
+            m.d.sync += doubts.eq(Mux((now == believed) | (doubts == 2), 0, doubts + 1))
+            with m.If(doubts == 2):
+                m.d.sync += believed.eq(now)
 
         with m.FSM():
             with m.State("elsewhere"):
-                with m.If(steady & (pattern == FAR)):
+                with m.If(pattern == FAR):
                     m.next = "outside the counting point"
-                with m.Elif(steady & (pattern == BOTH)):
+                with m.Elif(pattern == BOTH):
                     m.next = "inside it"
             for state, here, there, step, other in [
                 ("outside the counting point", FAR, BOTH, 1, "inside it"),
                 ("inside it", BOTH, FAR, -1, "outside the counting point"),
             ]:
                 with m.State(state):
-                    with m.If(steady & (pattern == there)):
+                    with m.If(pattern == there):
                         m.d.comb += self.step.eq(step)
                         m.next = other
-                    with m.Elif(steady & (pattern != here)):
+                    with m.Elif(pattern != here):
                         m.next = "elsewhere"
         return m
 

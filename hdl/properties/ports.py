@@ -6,6 +6,7 @@ timer can then be checked only for a number of cycles.
 
 import re
 from collections.abc import Iterable
+from math import inf
 
 from amaranth.hdl import Cat, Const, Mux, Signal, Value
 
@@ -25,9 +26,12 @@ _WHEEL, _STEP_TICKS = (0, 0, 0, 0, 0b0001, 0b0011, 0b0010, 0, 0b0100, 0b1100, 0b
 class Ports(Specification):
     """Nothing is asked of the logic until it has had a reset of `RESET_CYCLES`.
 
-    In the first part every input is free. In the others the heads follow a script, and every cycle
-    has a tick.
+    In the first part every input is free. The others have one reset, a tick on every cycle, and a
+    script for the heads. Once that is over their properties ask no more, so a search that has gone
+    so far is a proof.
     """
+
+    over_after: float = inf  # cycles
 
     @classmethod
     def parts(cls, core: ForeignCore) -> Iterable[str]:
@@ -119,10 +123,12 @@ class Ports(Specification):
     def _scripted(self) -> None:
         """The track is empty after a reset; or one wheel then crosses the trap of `part`."""
         core, part = self._core, self.part
-        self.inputs = [each for each in self.inputs if each is not core.tick]
-        self.m.d.comb += core.tick.eq(1)
+        self.inputs = [it for it in self.inputs if it is not core.tick and it is not self.reset]
+        self.m.d.comb += [core.tick.eq(1), self.reset.eq(~self._begun)]
         script = [levels for levels in _WHEEL for _ in range(_STEP_TICKS)] * (part != "empty")
         last = len(script) + CALL_TICKS
+        if script:
+            self.over_after = RESET_CYCLES + (last + 3) * (core.foreign.cycles_a_tick or 1)
         age = self.ticks_since(Const(0), limit=last + 1, name="age")
         trap = [f"{part}1_{head}_{end}" for head in ("outer", "inner") for end in ("far", "near")]
         for name in (name for name in core.pins if name.endswith(("_far", "_near"))):

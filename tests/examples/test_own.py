@@ -55,6 +55,11 @@ def test_the_starter_map_guesses_at_the_lamps(cli):
     assert 'led10 = "lamps[10]"' in ran.err and "# clock_hz" in ran.err
 
 
+def test_the_axle_counter_alone_has_nothing_to_build():
+    with pytest.raises(crossbuck.InputError, match="get no pins"):
+        crossbuck.build("site.toml", **COUNTER)
+
+
 def test_the_relays_need_their_timer():
     assert crossbuck.simulate("stick.toml")
     plant("stick.relays", "timer 120 s", "timer 300 s")

@@ -26,16 +26,19 @@ def settle_at_ports(design: Design, jobs: int | None, *, cover_waves: bool) -> l
     return list(map(weakest, by_name.values()))
 
 
-def _model(design: Design, part: str) -> list[tuple[Path, str, str]]:
-    """Each property, as its model, its name and its statement."""
+def _model(design: Design, part: str) -> list[tuple[Path, str, str, float]]:
+    """Each property, as its model, its name, its statement and the cycle after which it is over."""
     assert design.foreign is not None
     spec = Ports(design.make, part)
     model = to_gates(as_rtlil(design.foreign) + as_source(spec, spec.outputs), design.foreign)
-    return [(model, name, claim.statement) for name, claim in spec.claims.items() if claim.covers]
+    properties = {name: claim for name, claim in spec.claims.items() if claim.covers}
+    return [(model, name, claim.statement, spec.over_after) for name, claim in properties.items()]
 
 
-def _settle(model: Path, name: str, statement: str, cover_waves: bool) -> Verdict:
-    answer = ask(model, holds(name), waves=True)
+def _settle(
+    model: Path, name: str, statement: str, over_after: float, cover_waves: bool
+) -> Verdict:
+    answer = ask(model, holds(name), waves=True, over_after=over_after)
     cover = ask(model, uncovered(name), waves=cover_waves)
     # A search that ended before the property had any work to do has shown nothing.
     in_time = answer.low != "not yet" or cover.cycles <= answer.cycles
