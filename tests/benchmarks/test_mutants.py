@@ -23,11 +23,13 @@ def test_a_few_scenarios_kill_a_small_sample_and_verify_confirms_it():
     assert report(sample(*names, confirm=3), 75)
 
 
+@pytest.mark.campaign
 def test_a_weak_suite_misses_the_target(capsys):
     assert not report(sample("test-switch"), 75)
     assert " survive: " in capsys.readouterr().out
 
 
+@pytest.mark.campaign
 def test_a_scenario_that_fails_anyway_kills_nothing():
     with pytest.raises(CrossbuckError, match="fails with no mutant"):
         score([load_scenario({"expect": ["min-warning"]})], count=8, seed=1, jobs=1)
