@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Literal
 
-from amaranth import Signal
+from amaranth import Module, Signal
 from amaranth.hdl import Fragment
 from amaranth.lib import wiring
 from amaranth.lib.wiring import In, Out
@@ -47,6 +47,12 @@ class Core(wiring.Component):
 
     def port(self, name: str) -> Signal:
         return getattr(self, name)
+
+    def pass_through(self, m: Module, inner: wiring.Component, pins: Mapping[str, Port]) -> None:
+        """Join these `pins` of a submodule to this core's ports of the same names."""
+        for name, port in pins.items():
+            theirs, ours = getattr(inner, name), self.port(name)
+            m.d.comb += theirs.eq(ours) if port.direction == "in" else ours.eq(theirs)
 
     def proofs(self) -> list[type[Specification]]:
         """What `crossbuck prove` proves. A core outside this package adds its own to these."""

@@ -18,7 +18,5 @@ class Excerpt(Core):
         m = Module()
         m.submodules.core = whole = self._whole
         m.d.comb += whole.tick.eq(self.tick)
-        for name, port in self.pins.items():
-            inner, outer = whole.port(name), self.port(name)
-            m.d.comb += inner.eq(outer) if port.direction == "in" else outer.eq(inner)
+        self.pass_through(m, whole, self.pins)
         return m

@@ -30,7 +30,5 @@ class JoinedCore(Core):
         for number, core in enumerate(self.cores, start=1):
             m.submodules[f"{type(core).__name__.removesuffix('Core').lower()}_{number}"] = core
             m.d.comb += core.tick.eq(self.tick)
-            for name, port in core.pins.items():
-                inner, outer = core.port(name), self.port(name)
-                m.d.comb += inner.eq(outer) if port.direction == "in" else outer.eq(inner)
+            self.pass_through(m, core, core.pins)
         return m

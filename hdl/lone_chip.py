@@ -16,7 +16,5 @@ class ChipCore(Core):
     def elaborate(self, platform: object) -> Module:
         m = Module()
         m.submodules.chip = self.chip
-        for name, port in self.pins.items():
-            inner, outer = getattr(self.chip, name), self.port(name)
-            m.d.comb += inner.eq(outer) if port.direction == "in" else outer.eq(inner)
+        self.pass_through(m, self.chip, self.pins)
         return EnableInserter(self.tick)(m)

@@ -129,7 +129,8 @@ class Device(ABC):
     def start(self, sim: Simulation, *, noise: bool = True) -> Simulation:
         """Add the world and its glitches. Without `noise`, only those that the logic may act on."""
         self.build_world(sim)
+        lacking = self.lacking
         for glitch in self.bench.glitches:
-            if not glitch.is_noise or (noise and glitch.pin not in self.lacking):
+            if not glitch.is_noise or (noise and glitch.pin not in lacking):
                 glitch.inject(sim)
         return sim

@@ -22,8 +22,8 @@ from crossbuck.devices.line.reading import read_block
 from crossbuck.devices.line.tables import LineTables
 from crossbuck.devices.lineside.reading import equip
 from crossbuck.devices.lineside.tables import LinesideTables
-from crossbuck.devices.together import parts_of
-from crossbuck.inputs.schema import check, read_toml, suggestion
+from crossbuck.devices.together import part_of, parts_of
+from crossbuck.inputs.schema import check, check_format, read_toml, suggestion
 from twin.rules import Violation
 
 FORMAT = 1
@@ -60,14 +60,13 @@ class Scenario:
 
     @property
     def crossing(self) -> Crossing:
-        for part in parts_of(self.device):
-            if isinstance(part, Crossing):
-                return part
-        raise InputError(f"{self.name}: this file has no level crossing")
+        if (crossing := part_of(self.device, Crossing)) is None:
+            raise InputError(f"{self.name}: this file has no level crossing")
+        return crossing
 
     @property
     def has_crossing(self) -> bool:
-        return any(isinstance(part, Crossing) for part in parts_of(self.device))
+        return part_of(self.device, Crossing) is not None
 
 
 ScenarioSource = Scenario | Mapping[str, Any] | str | PathLike[str]
@@ -96,10 +95,7 @@ def load_suite(name: str) -> list[Scenario]:
 
 
 def _checked(data: Mapping[str, Any], name: str, source: str, folder: Path) -> Scenario:
-    if data.get("format", FORMAT) != FORMAT:
-        raise InputError(
-            f"{source}: format: this release reads format {FORMAT}, not {data['format']!r}"
-        )
+    check_format(data, FORMAT, source)
     data = _anchored(data, folder)
     tables = check(ScenarioFile, dict(data), source)
     try:

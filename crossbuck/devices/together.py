@@ -170,6 +170,10 @@ def parts_of(device: Device) -> Sequence[Device]:
     return device.devices if isinstance(device, Together) else [device]
 
 
+def part_of(device: Device, kind: type[T]) -> T | None:
+    return next((part for part in parts_of(device) if isinstance(part, kind)), None)
+
+
 def _merged(mappings: Iterable[Mapping[str, T]]) -> dict[str, T]:
     return {name: value for mapping in mappings for name, value in mapping.items()}
 

@@ -83,6 +83,14 @@ def _advice(text: str, error: str) -> str:
     return next((f"; {fix}" for slip, fix in _SLIPS if re.search(slip, line)), "")
 
 
+def check_format(data: Mapping[str, Any], known: int, source: Path | str) -> None:
+    """Before any other check, since a later format may have keys that this release lacks."""
+    if data.get("format", known) != known:
+        raise InputError(
+            f"{source}: format: this release reads format {known}, not {data['format']!r}"
+        )
+
+
 def check(model: type[T], data: Mapping[str, Any], source: Path | str) -> T:
     """`data` as a `model`. Tables of an array are counted from 1 in messages."""
     try:

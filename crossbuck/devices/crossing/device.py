@@ -77,7 +77,7 @@ class Crossing(Pictured, Failable, Randomised, Accepted, Divided):
     def compared(self) -> Mapping[str, Tolerance]:
         """With the twin's controller in both runs, no edge is moved by a prediction."""
         found = super().compared
-        if set(self.lacking).isdisjoint(self.safety.vital):
+        if self.fitted is None or set(self.lacking).isdisjoint(self.safety.vital):
             return found
         return {
             name: replace(each, time_s=each.time_s - each.sampling_s, sampling_s=0)

@@ -9,7 +9,7 @@ from typing import Annotated
 from pydantic import Field, field_validator
 
 from crossbuck.base.errors import InputError
-from crossbuck.inputs.schema import Table, check, read_toml
+from crossbuck.inputs.schema import Table, check, check_format, read_toml
 from hdl.timebase import TICK_HZ
 
 FORMAT = 1
@@ -74,10 +74,7 @@ class PortMap:
 
 def read_port_map(path: Path) -> PortMap:
     data = read_toml(path)
-    if data.get("format", FORMAT) != FORMAT:
-        raise InputError(
-            f"{path}: format: this release reads format {FORMAT}, not {data['format']!r}"
-        )
+    check_format(data, FORMAT, path)
     file = check(_File, data, path)
 
     def pick(text: str, key: str, *, may_invert: bool = False) -> Pick:

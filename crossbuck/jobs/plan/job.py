@@ -3,7 +3,6 @@
 from collections.abc import Iterator
 from dataclasses import replace
 from pathlib import Path
-from typing import TypeVar
 
 from crossbuck.base import outputs
 from crossbuck.base.errors import InputError
@@ -14,7 +13,7 @@ from crossbuck.devices.line.device import Block
 from crossbuck.devices.lineside.device import EquippedLine
 from crossbuck.devices.lineside.tables import LinesideTables
 from crossbuck.devices.scenario import Scenario, ScenarioSource, load_scenario
-from crossbuck.devices.together import parts_of
+from crossbuck.devices.together import part_of
 from crossbuck.jobs.plan import drawing, placement, sizing
 from crossbuck.jobs.plan.curves import curves
 from crossbuck.jobs.plan.findings import LayoutResult
@@ -23,8 +22,6 @@ from crossbuck.jobs.plan.results import PlanResult
 from crossbuck.jobs.plan.runs import passage
 from crossbuck.jobs.plan.search import WORST, Search, write_scenario
 from crossbuck.jobs.plan.study import Study
-
-D = TypeVar("D")
 
 
 @guarded
@@ -43,7 +40,7 @@ def plan(
     Lineside equipment has its layout checked. With no crossing, that is the whole result.
     """
     loaded = load_scenario(scenario)
-    crossing, layout = _part(loaded, Crossing), _layout(loaded)
+    crossing, layout = part_of(loaded.device, Crossing), _layout(loaded)
     if crossing is None:
         if layout is None:
             raise InputError(
@@ -81,12 +78,8 @@ def plan(
     return replace(result, plot=plot_path, worst_file=worst_path)
 
 
-def _part(scenario: Scenario, kind: type[D]) -> D | None:
-    return next((part for part in parts_of(scenario.device) if isinstance(part, kind)), None)
-
-
 def _layout(scenario: Scenario) -> LayoutResult | None:
-    line = _part(scenario, EquippedLine)
+    line = part_of(scenario.device, EquippedLine)
     if line is None or not line.units:
         return None
     tables = LinesideTables.model_validate(scenario.tables["lineside"])
@@ -104,7 +97,7 @@ def _alarm_notes(study: Study) -> Iterator[str]:
 
 
 def _line_notes(scenario: Scenario, study: Study) -> Iterator[str]:
-    if block := _part(scenario, Block):
+    if block := part_of(scenario.device, Block):
         yield "The crossing is planned by itself: its trains heed no signal or restriction"
         if (line_kmh := 3.6 * block.line.line_speed_mps) > study.line_kmh + 1e-6:
             yield f"The line allows {line_kmh:g} km/h, but the site is for {study.line_kmh:g}"

@@ -16,7 +16,7 @@ from crossbuck.base.guard import guarded
 from crossbuck.base.parallel import spread
 from crossbuck.devices.crossing.device import Crossing
 from crossbuck.devices.scenario import FORMAT, ScenarioSource, load_scenario, to_toml
-from crossbuck.devices.together import parts_of
+from crossbuck.devices.together import part_of
 from crossbuck.jobs.search.breeding import breed
 from crossbuck.jobs.search.journeys import Traffic, trains
 from crossbuck.jobs.search.results import Finding, SearchResult
@@ -47,7 +47,7 @@ def search(
     if runs < 1 or confirm < 0:
         raise InputError("--runs must be 1 or more, and --confirm 0 or more")
     loaded = load_scenario(scenario)
-    crossing = next((p for p in parts_of(loaded.device) if isinstance(p, Crossing)), None)
+    crossing = part_of(loaded.device, Crossing)
     if crossing is None:
         raise InputError(f"{loaded.name}: there is no crossing to search")
     ground = Ground(crossing.site, crossing.equipment(loaded.tables))
