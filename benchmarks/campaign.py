@@ -41,7 +41,7 @@ def main(trains: int, *, local: bool) -> int:
             print(f"Peak memory of a worker: {max(client.run(peak_mb).values()):.0f} MB")
             print(f"CPU time of the workers: {sum(client.run(time.process_time).values()):.0f} s")
     failed = [each for each in result.scenarios if not each.ok]
-    for each in failed[:50]:
+    for each in failed:
         print(f"{each.name}: {each.problems[0]}")
     print(f"{len(failed)} of {len(result.scenarios) + result.unlisted.scenarios} scenarios fail")
     print(f"{result.exercised}; {', '.join(result.caveats)}")

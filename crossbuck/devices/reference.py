@@ -1,6 +1,7 @@
 """The reference run of a device: the twin alone."""
 
 from collections.abc import Callable
+from copy import deepcopy
 from dataclasses import dataclass
 from functools import partial
 from math import ceil, inf
@@ -11,7 +12,7 @@ from crossbuck.devices.design import Bus
 from crossbuck.devices.device import Device
 from hdl.timebase import TICK_HZ
 from twin.simulation import Drive, Simulation
-from twin.trace import Trace
+from twin.trace import Trace, Wave
 from twin.views import World
 
 # A run goes on for this long after the twin's last event.
@@ -37,13 +38,18 @@ def run_twin(
     device.build_logic(sim)
     if hourly:
         _each_hour(sim, hourly)
+    ticks = _run_out(sim, at_least_s)
+    return Run(sim.trace, ticks, perf_counter() - started_s)
+
+
+def _run_out(sim: Simulation, at_least_s: float = 0) -> int:
+    """Runs until nothing more happens, and returns the ticks that took."""
     limit_s = 2 * MAX_DURATION_S
     while True:  # An oscillator that stops in the tail can set something else going.
         sim.run_until_quiet(limit_s)
         sim.run_until(max(ceil(sim.now_s) + TAIL_S, at_least_s))
         if sim.busy_until_s() is None or sim.now_s >= limit_s:
-            break
-    return Run(sim.trace, round(sim.now_s * TICK_HZ), perf_counter() - started_s)
+            return round(sim.now_s * TICK_HZ)
 
 
 def _each_hour(sim: Simulation, tell: Callable[[int], None], hour: int = 0) -> None:
@@ -86,25 +92,44 @@ def run_twin_sampled(
     device: Device, ticks: int, sampling: Sampling, decision_s: float = 0
 ) -> Trace:
     """The twin again, but with its inputs changing on the tick, as the gateware's do."""
-    sim = Simulation(skew_s=sampling.skew_s, decision_s=decision_s)
-    device.start(World(sim))
-    names = list(Bus(device.under_test.pins, "in").widths)
-    for place, name in enumerate(names[:: sampling.order or 1]):
-        after_s = place * _NEXT_S * abs(sampling.order)
-        if name == "rst":
-            sim.intercept(name, partial(_reset_stage, sim, sampling))
-        else:
-            sim.intercept(name, partial(_input_stage, sim, sampling, after_s))
-    device.build_logic(sim)
+    sim, _ = _sampled(device, sampling, decision_s)
     sim.run_until(ticks / TICK_HZ)
     return sim.trace
 
 
-def _input_stage(sim: Simulation, sampling: Sampling, after_s: float, show: Drive) -> Drive:
+def record_twin_sampled(device: Device, sampling: Sampling) -> tuple[Run, Trace]:
+    """A sampled run that lasts until nothing more happens, and its inputs before the sampling."""
+    started_s = perf_counter()
+    sim, inputs = _sampled(device, sampling, 0)
+    ticks = _run_out(sim)
+    return Run(sim.trace, ticks, perf_counter() - started_s), Trace(inputs, sim.now_s)
+
+
+def _sampled(
+    device: Device, sampling: Sampling, decision_s: float
+) -> tuple[Simulation, dict[str, Wave]]:
+    sim = Simulation(skew_s=sampling.skew_s, decision_s=decision_s)
+    device.start(World(sim))
+    names = list(Bus(device.under_test.pins, "in").widths)
+    inputs = {name: deepcopy(sim.trace[name]) for name in names}
+    for place, name in enumerate(names[:: sampling.order or 1]):
+        after_s = place * _NEXT_S * abs(sampling.order)
+        if name == "rst":
+            sim.intercept(name, partial(_reset_stage, sim, sampling, inputs[name]))
+        else:
+            sim.intercept(name, partial(_input_stage, sim, sampling, inputs[name], after_s))
+    device.build_logic(sim)
+    return sim, inputs
+
+
+def _input_stage(
+    sim: Simulation, sampling: Sampling, given: Wave, after_s: float, show: Drive
+) -> Drive:
     last_tick, ticket, lag = -inf, 0, FILTER_TICKS + sampling.lag_ticks
 
     def stage(value: float) -> None:
         nonlocal last_tick, ticket
+        given.record(sim.now_s, value)
         tick = first_tick(sim.now_s)
         if tick - last_tick <= FILTER_TICKS:
             sim.cancel(ticket)
@@ -113,8 +138,9 @@ def _input_stage(sim: Simulation, sampling: Sampling, after_s: float, show: Driv
     return stage
 
 
-def _reset_stage(sim: Simulation, sampling: Sampling, show: Drive) -> Drive:
+def _reset_stage(sim: Simulation, sampling: Sampling, given: Wave, show: Drive) -> Drive:
     def stage(value: float) -> None:
+        given.record(sim.now_s, value)
         due = first_tick(sim.now_s) + (0 if value else FILTER_TICKS + sampling.wake_ticks)
         sim.at(due / TICK_HZ, partial(show, value))
 

@@ -89,6 +89,11 @@ class Randomised(Device):
         return False
 
     @property
+    def without_wheels(self) -> Device:
+        """The same world but for its wheel sensors, for a run in which no logic reads them."""
+        return self
+
+    @property
     def possible(self) -> bool:
         """Whether this could happen on a railway. A draw that could not is made again."""
         return True

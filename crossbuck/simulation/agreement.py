@@ -1,6 +1,6 @@
 """Whether the gateware did what the twin does. docs/verifying.md explains the two references."""
 
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass, replace
 from functools import cache, partial
 
@@ -87,27 +87,40 @@ def agreement(device: Device, twin: Run, gateware: Trace, *, strict: bool) -> Ag
         plain = replace(plain, twin=twin.trace, note=note)
     if loose is None and not strict:
         return plain
-    first = None
-    for reference in sampled_references(device, twin.ticks):
-        found = replace(reference.against(gateware), sampled=True)
-        if found.disagreement is None:
-            if loose is None:
-                return replace(plain, margins=found.margins)
-            note = (
-                f"sampling tips a close decision ({loose.signal} at {loose.time_s:.4f} s); "
-                "the twin agrees once its inputs are sampled too"
-            )
-            return replace(found, note=note)
-        first = first or found
-    return plain if loose or first is None else first
+    found = replace(first_to_agree(sampled_references(device, twin.ticks), gateware), sampled=True)
+    if found.disagreement:
+        return plain if loose else found
+    if loose is None:
+        return replace(plain, margins=found.margins)
+    note = (
+        f"sampling tips a close decision ({loose.signal} at {loose.time_s:.4f} s); "
+        "the twin agrees once its inputs are sampled too"
+    )
+    return replace(found, note=note)
 
 
-def sampled_references(device: Device, ticks: int) -> Iterator[Reference]:
-    """Each comes with tolerances that have lost what the sampling now accounts for."""
+def first_to_agree(references: Iterable[Reference], gateware: Trace) -> Agreement:
+    """If none does, the disagreement with the first."""
+    tried = []
+    for reference in references:
+        tried.append(reference.against(gateware))
+        if tried[-1].disagreement is None:
+            return tried[-1]
+    return tried[0]
+
+
+def sampled_references(
+    device: Device, ticks: int, first: Trace | None = None
+) -> Iterator[Reference]:
+    """Each comes with tolerances that have lost what the sampling now accounts for.
+
+    `first` is the run with the first sampling, if that has been made already.
+    """
     for sampling in SAMPLINGS:
         run = partial(run_twin_sampled, device, ticks, sampling)
         tight = {
             name: replace(each, time_s=each.time_s - each.sampling_s - sampling.delay_s)
             for name, each in device.compared.items()
         }
-        yield Reference(run(), tight, run, device.decision_s)
+        prompt = first if first and sampling is SAMPLINGS[0] else run()
+        yield Reference(prompt, tight, run, device.decision_s)

@@ -292,10 +292,15 @@ def assess(
     scenario: Scenario, twin: Run, gateware: Run | None = None, *, strict: bool = True
 ) -> ScenarioResult:
     """Compare the two runs, and apply the rules to the gateware's, or else to the twin's."""
-    findings = scenario.device.judge((gateware or twin).trace)
     found = Agreement(twin.trace, None, {})
     if gateware:
         found = agreement(scenario.device, twin, gateware.trace, strict=strict)
+    return judged(scenario, twin, gateware, found)
+
+
+def judged(scenario: Scenario, twin: Run, gateware: Run | None, found: Agreement) -> ScenarioResult:
+    """The result of two runs that have been compared."""
+    findings = scenario.device.judge((gateware or twin).trace)
     return ScenarioResult(
         scenario=scenario,
         twin=found.twin,

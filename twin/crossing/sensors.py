@@ -67,15 +67,22 @@ def occupancy(site: Site, train: Train, zone: Zone) -> list[tuple[float, float]]
 
 
 @lru_cache(maxsize=4)  # A short scenario is run several times over, for the twins and the logic.
-def _occupancies(site: Site, train: Train) -> list[list[tuple[float, float]]]:
-    return [occupancy(site, train, zone) for zone in zones(site, train.track)]
+def _occupancies(site: Site, train: Train, wheels: bool) -> dict[Zone, list[tuple[float, float]]]:
+    sensed = (zone for zone in zones(site, train.track) if wheels or zone.senses != "wheel")
+    return {zone: occupancy(site, train, zone) for zone in sensed}
 
 
 class Sensors:
-    """Drives each zone's wire to 1 while anything is in it, through the amplifier if any."""
+    """Drives each zone's wire to 1 while anything is in it, through the amplifier if any.
 
-    def __init__(self, sim: Simulation, site: Site, trains: Sequence[Train]) -> None:
+    Without `wheels` the heads see nothing, which is far quicker where no logic listens to them.
+    """
+
+    def __init__(
+        self, sim: Simulation, site: Site, trains: Sequence[Train], *, wheels: bool = True
+    ) -> None:
         self._sim = sim
+        self._wheels = wheels
         self._site = replace(site, relays=None)  # which cannot be hashed
         self.zones = {track: list(zones(site, track)) for track in site.track_names}
         self._inside = {zone.wire: 0 for each in self.zones.values() for zone in each}
@@ -104,9 +111,7 @@ class Sensors:
 
     def _book(self, train: Train) -> None:
         edges: list[tuple[float, Action]] = []
-        for zone, spans in zip(
-            self.zones[train.track], _occupancies(self._site, train), strict=True
-        ):
+        for zone, spans in _occupancies(self._site, train, self._wheels).items():
             enter, leave = partial(self.move, zone.wire, 1), partial(self.move, zone.wire, -1)
             for enters_s, leaves_s in spans:
                 # A wheel that turns round on the very edge of a zone spends no time in it.

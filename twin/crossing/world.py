@@ -43,6 +43,8 @@ def build_world(
     presses: Sequence[Press] = (),
     faults: Sequence[Fault] = (),
     retimed: Mapping[str, Relay] | None = None,
+    *,
+    wheels: bool = True,
 ) -> Sensors:
     """Everything but the controller and the display, which may be the twin's or the gateware.
 
@@ -56,7 +58,7 @@ def build_world(
     for press in presses:  # One that begins as another ends leaves no gap.
         if press.for_s < inf:
             sim.at(press.at_s + press.for_s, partial(_press, sim, press.wire, held, -1))
-    sensors = Sensors(sim, site, trains)
+    sensors = Sensors(sim, site, trains, wheels=wheels)
     for track, side in site.signals:
         for wire in "through", "ready":
             sim.wire(f"{track}_{side}_{wire}")

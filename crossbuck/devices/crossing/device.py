@@ -63,6 +63,7 @@ class Crossing(Pictured, Explained, Failable, Randomised, Accepted, Divided):
     outages_s: Sequence[float] = ()  # when a line that shares the chip loses its power
     retimed: Mapping[str, Relay] = field(default_factory=dict)
     reading_notes: Sequence[str] = ()  # what was done to the recorded runs
+    wheels: bool = True  # whether the heads see them
 
     @property
     def rules(self) -> Sequence[str]:
@@ -111,7 +112,7 @@ class Crossing(Pictured, Explained, Failable, Randomised, Accepted, Divided):
 
     def build_sensed_world(self, sim: Simulation) -> Sensors:
         return world.build_world(
-            sim, self.site, self.trains, self.presses, self.faults, self.retimed
+            sim, self.site, self.trains, self.presses, self.faults, self.retimed, wheels=self.wheels
         )
 
     def build_logic(self, sim: Simulation) -> None:
@@ -193,6 +194,10 @@ class Crossing(Pictured, Explained, Failable, Randomised, Accepted, Divided):
     def open_loop(self) -> bool:
         """Two channels would do too, but their outputs beat all the time."""
         return self.site.policy == "guarded" and not self.site.read_back and self.site.channels == 1
+
+    @property
+    def without_wheels(self) -> "Crossing":
+        return replace(self, wheels=False)
 
     @property
     def possible(self) -> bool:

@@ -1,4 +1,7 @@
-"""Checks many scenarios of one design at once, in the lanes of its netlist."""
+"""Checks many scenarios of one design at once, in the lanes of its netlist.
+
+They are held to the sampled twin alone, since the other twin cannot change a strict verdict.
+"""
 
 import gc
 from collections.abc import Callable, Iterable, Iterator
@@ -8,12 +11,12 @@ from functools import cache
 from typing import TypeVar
 
 from crossbuck.devices.design import Design
-from crossbuck.devices.reference import Run, run_twin
+from crossbuck.devices.reference import Run, record_twin_sampled
+from crossbuck.devices.roles import randomised
 from crossbuck.devices.scenario import Scenario
-from crossbuck.simulation.lanes.player import Lanes, Tape, replay
-from crossbuck.simulation.results import ScenarioResult, assess
-from hdl.timebase import TICK_HZ
-from twin.simulation import Simulation
+from crossbuck.simulation.agreement import SAMPLINGS, first_to_agree, sampled_references
+from crossbuck.simulation.lanes.player import Lanes, Tape, Toggles, replay
+from crossbuck.simulation.results import ScenarioResult, judged
 from twin.trace import Trace
 
 T = TypeVar("T")
@@ -34,7 +37,7 @@ def check_in_lanes(
         recorded = [(scenario, *_record(scenario)) for scenario in _tidily(scenarios)]
         played = lanes.play([tape for _, _, tape in recorded])
         for (scenario, twin, tape), outputs in _tidily(zip(recorded, played, strict=True)):
-            result = assess(scenario, twin, replay(scenario.device, tape, outputs))
+            result = _compare(scenario, twin, tape, outputs)
             if not result.ok:
                 again = closed_loop(scenario)
                 result = replace(result, notes=[*result.notes, _UNCONFIRMED]) if again.ok else again
@@ -61,15 +64,19 @@ def _tidily(items: Iterable[T]) -> Iterator[T]:
 
 
 def _record(scenario: Scenario) -> tuple[Run, Tape]:
-    """The twin's run has the logic's inputs in it, but for any noise. Its wheels are not kept."""
-    device = scenario.device
-    twin = run_twin(device)
-    world = twin.trace
-    if any(glitch.is_noise for glitch in device.bench.glitches):
-        sim = device.start(Simulation())
-        sim.run_until(twin.ticks / TICK_HZ)
-        world = sim.trace
-    kept = {
-        name: wave for name, wave in twin.trace.waves.items() if not name.endswith(("far", "near"))
-    }
-    return replace(twin, trace=Trace(kept, twin.trace.end_s)), Tape.of(device, world, twin.ticks)
+    twin, inputs = record_twin_sampled(scenario.device, SAMPLINGS[0])
+    return _less_wheels(twin), Tape.of(scenario.device, inputs, twin.ticks)
+
+
+def _compare(scenario: Scenario, twin: Run, tape: Tape, outputs: Toggles) -> ScenarioResult:
+    device = randomised(scenario.device)
+    gateware = _less_wheels(replay(device.without_wheels, tape, outputs))
+    found = first_to_agree(sampled_references(device, twin.ticks, twin.trace), gateware.trace)
+    return judged(scenario, twin, gateware, replace(found, sampled=bool(found.disagreement)))
+
+
+def _less_wheels(run: Run) -> Run:
+    """They are most of a trace, and no rule reads them."""
+    waves = run.trace.waves
+    kept = {name: waves[name] for name in waves if not name.endswith(("far", "near"))}
+    return replace(run, trace=Trace(kept, run.trace.end_s))

@@ -1,8 +1,15 @@
 // What the generated blocks of a netlist are written in. `Word` has a bit for each lane.
 
-#if defined(__AVX512F__)
+typedef uint64_t Word __attribute__((vector_size(WORD_BITS / 8)));
+
+#if defined(__AVX512VL__)
 #include <immintrin.h>
+#endif
+
+#if defined(__AVX512VL__) && WORD_BITS == 512
 inline bool any(Word word) { return _mm512_test_epi64_mask((__m512i)word, (__m512i)word); }
+#elif defined(__AVX512VL__) && WORD_BITS == 256
+inline bool any(Word word) { return _mm256_test_epi64_mask((__m256i)word, (__m256i)word); }
 #else
 inline bool any(Word word) {
     uint64_t bits = 0;
@@ -37,8 +44,10 @@ typedef BLOCK(Block);
 // Any function of three words. Bit n of the table is its value for a + 2 b + 4 c = n.
 template <int TABLE>
 __attribute__((always_inline)) inline Word lut(Word a, Word b, Word c) {
-#if defined(__AVX512F__)
+#if defined(__AVX512VL__) && WORD_BITS == 512
     return (Word)_mm512_ternarylogic_epi64((__m512i)c, (__m512i)b, (__m512i)a, TABLE);
+#elif defined(__AVX512VL__) && WORD_BITS == 256
+    return (Word)_mm256_ternarylogic_epi64((__m256i)c, (__m256i)b, (__m256i)a, TABLE);
 #else
     const Word of_a[] = {Word{}, ~a, a, ~Word{}};
     const Word low = (of_a[TABLE & 3] & ~b) | (of_a[TABLE >> 2 & 3] & b);

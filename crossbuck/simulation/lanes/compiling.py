@@ -45,13 +45,13 @@ def compile_kernel(layout: Layout) -> Path:
     return compile_lanes("kernel.cpp", _header(layout))
 
 
-def compile_lanes(main: str, header: Iterable[str]) -> Path:
+def compile_lanes(main: str, header: Iterable[str], most_lanes: int = 512) -> Path:
     """One of this folder's C++ files, with these lines in its `netlist.h`."""
     compiler = tools.compiler()
     if compiler is None:
         raise ToolError(f"{tools.no_compiler()}; install g++")
     flags, bits, macros = _target(compiler, bool(os.environ.get("CROSSBUCK_PORTABLE")))
-    word = f"typedef uint64_t Word __attribute__((vector_size({bits // 8})));"
+    word = f"#define WORD_BITS {min(bits, most_lanes)}"
     sources = {
         "netlist.h": "\n".join([word, '#include "block.h"', *header]),
         **{name: Path(__file__).with_name(name).read_text() for name in ("block.h", main)},

@@ -32,6 +32,8 @@ Toggles = NDArray[np.int64]
 _LANE, _CYCLE, _FIELD = 12, 24, 2**12 - 1
 _POWER_ON, _TICK, _RESET = 0, 1, 2
 _LONGEST_CALL = 2**17  # cycles, so that Ctrl-C is seen
+# With 512 a cycle takes 1.7 times as long, and most lanes wait for the batch's longest scenario.
+_MOST_LANES = 256
 
 
 @dataclass(frozen=True)
@@ -44,7 +46,7 @@ class Tape:
 
     @classmethod
     def of(cls, device: Device, trace: Trace, ticks: int) -> "Tape":
-        """`trace` is of the world, with any noise on the inputs."""
+        """`trace` has the inputs as the world drove them, with any noise."""
         bus = Bus(device.under_test.pins, "in")
         first = sum(int(trace[name].initial) << bit for name, bit in bus.offsets.items())
         early, lead, was = [_POWER_ON, _TICK], 0, 0
@@ -79,7 +81,7 @@ class Lanes:
         inputs = [netlist.inputs[name] for name in ("tick", *Bus(design.pins, "in").widths)]
         outputs = [net for name in Bus(design.pins, "out").widths for net in netlist.outputs[name]]
         header = straight.header(netlist, [net for [net] in inputs], outputs)
-        return cls(compile_lanes("player.cpp", header))
+        return cls(compile_lanes("player.cpp", header, _MOST_LANES))
 
     def play(self, tapes: Sequence[Tape]) -> Iterator[Toggles]:
         """The outputs for each. A lane takes one tape after another, the longest first."""

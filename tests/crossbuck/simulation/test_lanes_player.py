@@ -41,6 +41,9 @@ def test_the_lanes_give_the_trace_of_the_closed_loop():
     for number, (scenario, tape) in enumerate(zip(scenarios * 2, tapes + cut_short, strict=True)):
         expected = model.run(scenario.device, tape.ticks).trace
         assert replay(scenario.device, tape, played[number]).trace == expected, number
+        lean = replay(scenario.device.without_wheels, tape, played[number]).trace
+        differing = [name for name in expected.waves if lean[name] != expected[name]]
+        assert all(name.endswith(("_far", "_near")) for name in differing), number
 
 
 def test_a_campaign_counts_what_it_does_not_list(small, cli, folder):
