@@ -4,7 +4,7 @@ from pathlib import Path
 from zipfile import ZipFile
 
 ROOT = Path(__file__).parents[1]
-PACKAGES = {"crossbuck", "twin", "hdl", "constraints"}
+PACKAGES = {"crossbuck", "twin", "hdl", "constraints", "examples"}
 
 
 def test_the_wheel_holds_the_packages_their_data_and_the_command(tmp_path):
@@ -13,7 +13,7 @@ def test_the_wheel_holds_the_packages_their_data_and_the_command(tmp_path):
     with ZipFile(path) as wheel:
         info = {Path(name).name: wheel.read(name) for name in wheel.namelist() if "-info/" in name}
         shipped = {name for name in wheel.namelist() if "-info/" not in name}
-    assert shipped == {
+    assert {name.removeprefix("crossbuck_") for name in shipped} == {
         file.relative_to(ROOT).as_posix()
         for package in PACKAGES
         for file in (ROOT / package).rglob("*")

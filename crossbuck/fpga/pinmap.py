@@ -238,6 +238,19 @@ def pcf(board: Board, wiring: Wiring, log_pin: str | None = None) -> str:
     return "\n".join(lines) + "\n"
 
 
+def bundled_text(name: str) -> str:
+    """The map of a board, or with -demo after its name that of its bench mode."""
+    known = _bundled_names()
+    if name.lower() not in known:
+        raise InputError(f"no pin map is called {name!r}{schema.suggestion(name, known)}")
+    return _bundled(name.lower()).read_text("utf-8")
+
+
+def _bundled_names() -> list[str]:
+    names = (name for board in boards.BOARDS for name in (board, f"{board}-demo"))
+    return [name for name in names if _bundled(name).is_file()]
+
+
 def _bundled(name: str) -> Traversable:
     return resources.files("constraints") / f"{name}.toml"
 
@@ -245,8 +258,7 @@ def _bundled(name: str) -> Traversable:
 @cache
 def _crossing_signals() -> frozenset[str]:
     """The names in the bundled maps. Their wiring is fixed, so none may drift to a spare pin."""
-    maps = [name for board in boards.BOARDS for name in (board, f"{board}-demo")]
-    texts = [_bundled(name).read_text("utf-8") for name in maps if _bundled(name).is_file()]
+    texts = map(bundled_text, _bundled_names())
     return frozenset(signal for text in texts for signal in tomllib.loads(text)["signals"])
 
 

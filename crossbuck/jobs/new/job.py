@@ -1,33 +1,72 @@
-"""The job `new`: a commented scenario to start from."""
+"""The job `new`: a file to start from, or the examples."""
 
 import os
+import shutil
 from os import PathLike
 from pathlib import Path
+from tempfile import TemporaryDirectory
 
+import crossbuck
 from crossbuck.base import outputs
 from crossbuck.base.errors import InputError
 from crossbuck.devices.crossing.rule_files import bundled_file
+from crossbuck.fpga.pinmap import bundled_text
 from crossbuck.inputs.schema import suggestion
 
 DEVICES = ("crossing", "guarded", "block", "lineside")
 
 
-def new(name: str | PathLike[str], *, device: str = "crossing", rules: str | None = None) -> Path:
+def new(
+    name: str | PathLike[str],
+    *,
+    device: str = "crossing",
+    rules: str | None = None,
+    pins: str | None = None,
+    examples: bool = False,
+) -> Path:
     """Write a commented scenario to `name`, with .toml added. It never overwrites a file.
 
-    With `rules`, the file is a copy of that bundled rule set, to be edited.
+    With `rules` or `pins`, the file is a copy of that bundled rule set or pin map, to be edited.
+    With `examples`, `name` is a new folder that gets a copy of the examples.
     """
-    if rules is not None and device != "crossing":
-        raise InputError("give --device for a scenario or --rules for a rule set, not both")
+    if sum([device != "crossing", rules is not None, pins is not None, examples]) > 1:
+        raise InputError("give only one of --device, --rules, --pins and --examples")
+    if examples:
+        return _copy_examples(_unused(Path(name)))
     if device not in DEVICES:
         raise InputError(f"no device is called {device!r}{suggestion(device, DEVICES)}")
     if os.path.split(name)[1] in ("", ".", ".."):
         raise InputError(f"{str(name)!r} is not a file name; try one such as mill-lane")
-    path = Path(name if str(name).lower().endswith(".toml") else f"{name}.toml")
+    path = _unused(Path(name if str(name).lower().endswith(".toml") else f"{name}.toml"))
+    if pins is not None:
+        outputs.write(path, bundled_text(pins), "a pin map")
+    elif rules is not None:
+        outputs.write(path, bundled_file(rules).read_text("utf-8"), "a rule set")
+    else:
+        template = Path(__file__).with_name(f"{device}.toml")
+        outputs.write(path, template.read_text("utf-8"), "a scenario")
+    return path
+
+
+def _unused(path: Path) -> Path:
     if os.path.lexists(path):
         raise InputError(f"{path} already exists; choose another name")
-    template = Path(__file__).with_name(f"{device}.toml") if rules is None else bundled_file(rules)
-    outputs.write(
-        path, template.read_text(encoding="utf-8"), "a rule set" if rules else "a scenario"
-    )
     return path
+
+
+def _copy_examples(folder: Path) -> Path:
+    """The folder appears whole or not at all."""
+    root = Path(crossbuck.__file__).parents[1]
+    in_wheel, in_clone = root / "crossbuck_examples", root / "examples"
+    outputs.check_writable(folder, folder=True)
+    try:
+        folder.parent.mkdir(parents=True, exist_ok=True)
+        with TemporaryDirectory(prefix=".", dir=folder.parent) as scratch:
+            draft = Path(scratch, "examples")
+            source = in_wheel if in_wheel.is_dir() else in_clone
+            skipped = shutil.ignore_patterns("__pycache__")
+            shutil.copytree(source, draft, ignore=skipped, copy_function=shutil.copyfile)
+            draft.rename(folder)
+    except OSError as error:
+        raise InputError(f"cannot write {folder}: {error.strerror or error}") from None
+    return folder

@@ -6,6 +6,7 @@ import pytest
 
 import crossbuck
 from crossbuck.base import tools
+from crossbuck.fpga import pinmap
 
 
 def test_new_writes_a_scenario_that_passes_and_never_overwrites(cli):
@@ -14,6 +15,23 @@ def test_new_writes_a_scenario_that_passes_and_never_overwrites(cli):
     Path("mill lane.toml").write_text("mine")
     assert cli("new", "mill lane.toml").status == 2
     assert Path("mill lane.toml").read_text() == "mine"
+
+
+def test_new_copies_a_pin_map_that_loads(cli):
+    path = json.loads(cli("new", "mine", "--pins", "HX8K", "--json").out)["pins"]
+    assert pinmap.load("hx8k", Path(path)).wires == pinmap.load("hx8k").wires
+    assert "did you mean icestick" in cli("new", "b", "--pins", "icestik").err.replace("'", "")
+    assert cli("new", "b", "--pins", "hx8k", "--rules", "uk").status == 2
+    assert not Path("b.toml").exists()
+
+
+def test_new_copies_the_examples_to_a_new_folder_only(cli, folder):
+    assert cli("new", "a/b", "--examples").out.endswith("simulate a/b/village.toml\n")
+    assert [each.name for each in Path("a").iterdir()] == ["b"]
+    assert Path("a/b/own/display.vhd").exists()
+    Path("a/b/village.toml").write_text("mine")
+    assert cli("new", "a/b", "--examples").status == 2
+    assert Path("a/b/village.toml").read_text() == "mine"
 
 
 def test_the_commented_lines_of_a_new_scenario_work(cli):
