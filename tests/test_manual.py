@@ -25,9 +25,8 @@ def run(command, folder):
     )
 
 
-@pytest.mark.parametrize(("page", "commands"), [("README.md", 1), ("docs/tutorial.md", 9)])
+@pytest.mark.parametrize(("page", "commands"), [("README.md", 2), ("docs/tutorial.md", 9)])
 def test_the_commands_print_what_is_shown(page, commands, tmp_path):
-    (tmp_path / "examples").symlink_to(ROOT / "examples")
     for kind, text in BLOCK.findall((ROOT / page).read_text(encoding="utf-8")):
         if kind == "toml":
             (tmp_path / text.split()[1]).write_text(text)

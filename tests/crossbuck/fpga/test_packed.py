@@ -1,4 +1,4 @@
-"""The packed bitstream, on its package pins at 12 MHz, wired as docs/boards.md says."""
+"""The packed bitstream, on its package pins at 12 MHz, wired as docs/wiring.md says."""
 
 import asyncio
 import re
@@ -27,7 +27,7 @@ CYCLES_A_BIT = 12
 CYCLES_A_TICK = 1200
 SITE = {"approach_m": 30, "warning_s": 1, "min_warning_s": 0.5}
 
-_TABLE = (ROOT / "docs/boards.md").read_text().split("### iCEBreaker")[1].split("###")[0]
+_TABLE = (ROOT / "docs/wiring.md").read_text().split("## iCEBreaker")[1].split("##")[0]
 _ROWS = re.findall(r"^\| `(\w+)` \| \S+ \| (\d+) \| active-(high|low) \|$", _TABLE, re.MULTILINE)
 WIRING = {name: pin for name, pin, _ in _ROWS}
 ACTIVE_LOW = {name for name, _, polarity in _ROWS if polarity == "low"}

@@ -11,6 +11,7 @@ from hdl.board import Pad
 from hdl.core import Port
 
 MANUAL = Path(__file__).parents[3] / "docs" / "boards.md"
+WIRING = MANUAL.with_name("wiring.md")
 UART = {"icebreaker": {"6", "9"}, "icestick": {"8", "9"}, "hx8k": {"B10", "B12"}}
 
 
@@ -101,7 +102,7 @@ def test_an_open_drain_pin_needs_a_resistor_to_go_high(load, direction, polarity
 
 @pytest.mark.parametrize("board", BOARDS)
 def test_the_manual_has_the_wiring_of_the_maps(board):
-    section = re.search(rf"^### [^\n]*`{board}`(.*?)^##", MANUAL.read_text(), re.M | re.S)
+    section = re.search(rf"^## [^\n]*`{board}`(.*?)(^##|\Z)", WIRING.read_text(), re.M | re.S)
     rows = re.findall(r"^\| `(\S+)` \| (\S+) \| (\S+) \| (\S+) \|$", section[1], re.M)
     wires = pinmap.load(board).wires.values()
     assert rows == [(wire.signal, wire.pin, wire.package_pin, wire.polarity) for wire in wires]
