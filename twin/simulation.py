@@ -17,10 +17,12 @@ class Simulation(dict[str, float]):
     """Named wires and timed actions. Actions due at one instant run in the order of booking.
 
     Read a wire as `sim[name]`, and drive it with `set`. Logic's timers are longer by `skew_s`, and
-    it takes `decision_s` to act on what it has to work out.
+    from `slow_from_s` on it takes `decision_s` to act on what it has to work out.
     """
 
-    def __init__(self, *, skew_s: float = 0.0, decision_s: float = 0.0) -> None:
+    def __init__(
+        self, *, skew_s: float = 0.0, decision_s: float = 0.0, slow_from_s: float = 0.0
+    ) -> None:
         self.now_s = self._until_s = 0.0
         self.trace = Trace()
         self._wires: dict[str, tuple[Wave, list[Action]]] = {}  # each with its watchers
@@ -29,12 +31,16 @@ class Simulation(dict[str, float]):
         self._order = count()
         self._cancelled: set[int] = set()
         self.skew_s = skew_s
-        self.decision_s = decision_s
+        self._decision_s, self._slow_from_s = decision_s, slow_from_s
         self.awaited: list[Timer] = []  # endless timers that a run waits for once all is quiet
         self._stages: dict[str, Drive] = {}
         self._driven: dict[str, float] = {}  # what sampled wires will show
         self._masked: dict[str, float] = {}  # what masked wires would be without the mask
         self._forced: dict[str, float] = {}  # what forced wires would be without the force
+
+    @property
+    def decision_s(self) -> float:
+        return self._decision_s if self.now_s >= self._slow_from_s else 0.0
 
     def wire(self, name: str, initial: float = 0) -> None:
         """Declare a wire with its value before time 0. The first declaration counts."""

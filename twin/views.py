@@ -6,22 +6,21 @@ from twin.simulation import Action, Drive, Simulation
 
 
 class View(Simulation):
-    """The wires in `own` go by other names, timers are longer by a further `skew_s`, and decisions
-    take a further `decision_s`.
-    """
+    """The wires in `own` go by other names, and timers are longer by a further `skew_s`."""
 
-    def __init__(
-        self, sim: Simulation, own: Mapping[str, str], skew_s: float = 0.0, decision_s: float = 0.0
-    ) -> None:
+    def __init__(self, sim: Simulation, own: Mapping[str, str], skew_s: float = 0.0) -> None:
         self.whole = sim
         self._own = own
         self.awaited = sim.awaited
         self.skew_s = sim.skew_s + skew_s
-        self.decision_s = sim.decision_s + decision_s
 
     @property
     def now_s(self) -> float:  # type: ignore[override]
         return self.whole.now_s
+
+    @property
+    def decision_s(self) -> float:
+        return self.whole.decision_s
 
     def _name(self, name: str) -> str:
         return self._own.get(name, name)
@@ -75,6 +74,10 @@ class World(View):
     """For what lies around the logic. Its timers keep true time, whatever the logic's do."""
 
     def __init__(self, sim: Simulation) -> None:
-        super().__init__(sim, {}, -sim.skew_s, -sim.decision_s)
+        super().__init__(sim, {}, -sim.skew_s)
         self.trace = sim.trace
         self.set = sim.set  # type: ignore[method-assign]  # Each wheel comes this way.
+
+    @property
+    def decision_s(self) -> float:
+        return 0.0

@@ -58,9 +58,9 @@ def _each_hour(sim: Simulation, tell: Callable[[int], None], hour: int = 0) -> N
     sim.at(3600 * (hour + 1), partial(_each_hour, sim, tell, hour + 1), endless=True)
 
 
-def run_twin_slow(device: Device, ticks: int, decision_s: float) -> Trace:
-    """The twin again, taking so long over each decision."""
-    sim = Simulation(decision_s=decision_s)
+def run_twin_slow(device: Device, ticks: int, from_s: float) -> Trace:
+    """The twin again. From that time on, each decision takes as long as the device allows."""
+    sim = Simulation(decision_s=device.decision_s, slow_from_s=from_s)
     device.start(World(sim), noise=False)
     device.build_logic(sim)
     sim.run_until(ticks / TICK_HZ)
@@ -89,10 +89,10 @@ class Sampling:
 
 
 def run_twin_sampled(
-    device: Device, ticks: int, sampling: Sampling, decision_s: float = 0
+    device: Device, ticks: int, sampling: Sampling, slow_from_s: float = inf
 ) -> Trace:
     """The twin again, but with its inputs changing on the tick, as the gateware's do."""
-    sim, _ = _sampled(device, sampling, decision_s)
+    sim, _ = _sampled(device, sampling, slow_from_s)
     sim.run_until(ticks / TICK_HZ)
     return sim.trace
 
@@ -100,15 +100,15 @@ def run_twin_sampled(
 def record_twin_sampled(device: Device, sampling: Sampling) -> tuple[Run, Trace]:
     """A sampled run that lasts until nothing more happens, and its inputs before the sampling."""
     started_s = perf_counter()
-    sim, inputs = _sampled(device, sampling, 0)
+    sim, inputs = _sampled(device, sampling, inf)
     ticks = _run_out(sim)
     return Run(sim.trace, ticks, perf_counter() - started_s), Trace(inputs, sim.now_s)
 
 
 def _sampled(
-    device: Device, sampling: Sampling, decision_s: float
+    device: Device, sampling: Sampling, slow_from_s: float
 ) -> tuple[Simulation, dict[str, Wave]]:
-    sim = Simulation(skew_s=sampling.skew_s, decision_s=decision_s)
+    sim = Simulation(skew_s=sampling.skew_s, decision_s=device.decision_s, slow_from_s=slow_from_s)
     device.start(World(sim))
     names = list(Bus(device.under_test.pins, "in").widths)
     inputs = {name: deepcopy(sim.trace[name]) for name in names}

@@ -3,15 +3,15 @@
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass, replace
 from functools import cache, partial
+from math import inf
 
 from crossbuck.devices.device import Device, Tolerance
 from crossbuck.devices.reference import Run, Sampling, run_twin_sampled, run_twin_slow
-from crossbuck.simulation.close_calls import between, delayed
+from crossbuck.simulation.close_calls import between
 from crossbuck.simulation.compare import Disagreement, Margin, compare, margins
 from twin.trace import Trace
 
 _HAIR_S = 1e-6
-_PROBE_S = 1e-4  # a time for decisions that shows which edges follow from one
 # The first is tried first. The others decide an exact tie another way, and give the inputs the
 # longest way in that the tolerance allows for, which matters only next to a reset.
 SAMPLINGS = [
@@ -35,8 +35,8 @@ class Agreement:
 class Reference:
     """A run of the twin, with the tolerances that go with it.
 
-    `run_slow` gives the same run with every decision so late, up to `decision_s`. It is made only
-    if the gateware differs from the first.
+    `run_slow` gives the same run with every decision `decision_s` late, from a given time on. It is
+    made only if the gateware differs from the first.
     """
 
     def __init__(
@@ -56,20 +56,27 @@ class Reference:
         twin = self._prompt
         tolerances = {name: each for name, each in self._tolerances.items() if name in gateware}
         found = compare(twin, gateware, tolerances)
-        if found and self._decision_s:
-            twin = between(twin, self._run_slow(self._decision_s), gateware, tolerances)
+        slow_from_s = 0.0
+        while found and self._decision_s:
+            slow = self._run_slow(slow_from_s)
+            twin = between(twin, slow, gateware, tolerances)
             found = compare(twin, gateware, tolerances)
-        if found and self._is_only_late(found, gateware):
-            # The slow run may have lost an earlier race that this gateware won.
-            slow = delayed(self._prompt, self._run_slow(_PROBE_S), _PROBE_S, self._decision_s)
-            other = between(self._prompt, slow, gateware, tolerances)
-            if not compare(other, gateware, tolerances):
-                twin, found = other, None
+            if found:
+                # A slow run that lost a race which the gateware won says nothing of later ones.
+                again_s = found.time_s - 2 * self._decision_s - tolerances[found.signal].time_s
+                if not slow_from_s <= self._parts_s(slow) < again_s:
+                    break
+                slow_from_s = again_s
         return Agreement(twin, found, margins(twin, gateware, tolerances))
 
-    def _is_only_late(self, found: Disagreement, gateware: Trace) -> bool:
-        edges = gateware[found.signal].changes(found.time_s, found.time_s + self._decision_s)
-        return bool(self._decision_s) and any(value == found.twin for _, value in edges)
+    def _parts_s(self, slow: Trace) -> float:
+        """When a slow run first differs from the prompt one by more than being late."""
+        wide = {
+            name: replace(each, time_s=each.time_s + 2 * self._decision_s)
+            for name, each in self._tolerances.items()
+        }
+        parted = compare(self._prompt, slow, wide)
+        return parted.time_s if parted else inf
 
 
 def agreement(device: Device, twin: Run, gateware: Trace, *, strict: bool) -> Agreement:

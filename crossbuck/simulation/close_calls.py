@@ -26,23 +26,6 @@ def between(
     return Trace(waves, prompt.end_s)
 
 
-def delayed(prompt: Trace, probe: Trace, probe_s: float, decision_s: float) -> Trace:
-    """The prompt run, in which each edge that follows from a decision is `decision_s` later.
-
-    Those are the edges that come `probe_s` later in a run whose decisions take that long.
-    """
-    waves = dict(prompt.waves)
-    for name, wave in prompt.waves.items():
-        if name in probe and wave.values == probe[name].values:
-            times_s = [
-                time_s + decision_s * (abs(later_s - time_s - probe_s) < probe_s / 10)
-                for time_s, later_s in zip(wave.times_s, probe[name].times_s, strict=True)
-            ]
-            if times_s == sorted(times_s):
-                waves[name] = Wave(wave.initial, times_s, wave.values)
-    return Trace(waves, prompt.end_s)
-
-
 def _settled(
     prompt: Wave, slow: Wave, gateware: Wave, tolerance: Tolerance, end_s: float, seen_s: float
 ) -> Iterator[tuple[float, float]]:

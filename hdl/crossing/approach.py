@@ -8,7 +8,7 @@ from amaranth.lib.wiring import In, Out
 
 from hdl.counters import Timer, UpDown
 from hdl.heads import AXLES
-from hdl.timebase import ticks
+from hdl.timebase import ticks, ticks_to_cover, ticks_within
 
 TRANSIT_BITS = 15
 SLOWEST_KMH, FASTEST_KMH = 4.95, 360
@@ -50,8 +50,8 @@ class Approach(wiring.Component):
         ratio = Fraction(approach_m / head_spacing_m).limit_denominator(4096)
         self.gain, self.drain = ratio.numerator, ratio.denominator
         self.threshold = ticks(warning_s) * self.drain
-        self.shortest = ticks(3.6 * head_spacing_m / FASTEST_KMH)
-        self.longest = ticks(3.6 * head_spacing_m / SLOWEST_KMH)
+        self.shortest = ticks_to_cover(3.6 * head_spacing_m / FASTEST_KMH)
+        self.longest = ticks_within(3.6 * head_spacing_m / SLOWEST_KMH)
         self.fixed_time = fixed_time
 
         self.phase = Signal(Phase)

@@ -10,7 +10,7 @@ from functools import cached_property
 from math import ceil, floor, isqrt
 
 from hdl.crossing.signal import CALL_MARGIN_S, NOSE_M
-from hdl.timebase import TICK_HZ, ticks
+from hdl.timebase import TICK_HZ, ticks, ticks_within
 
 TRAIN_GAP_M = 30
 PLACE_SLACK_M = 1
@@ -113,7 +113,8 @@ class Scale:
 
     @cached_property
     def longest_transit(self) -> int:
-        return ticks(3.6 * self.head_spacing_m / SLOWEST_KMH)
+        """The least that is too slow to be timed."""
+        return ticks_within(3.6 * self.head_spacing_m / SLOWEST_KMH) + 1
 
     @cached_property
     def time_bits(self) -> int:

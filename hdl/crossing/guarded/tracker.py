@@ -83,7 +83,9 @@ class Tracker(wiring.Component):
         # a fast train read as a slow one. Such a reading is passed over.
         certain = stopwatch.ages[1] < scale.shortest_transit
         starts = measures & (certain | ~self.placed) & (predictor.phase != Pass.SPEED)
-        nose_at = Array(Const(at, len(bounds.at)) for at in scale.nose_at)[self.trap]
+        # A false pulse may reach the next trap while a reading is still in the predictor.
+        read_at = Mux(self.placed, self.trap, self.trap - 1)[: len(self.trap)]
+        nose_at = Array(Const(at, len(bounds.at)) for at in scale.nose_at)[read_at]
         m.d.comb += [
             stopwatch.clear.eq(~self.live | reaches_next),
             stopwatch.enter.eq(

@@ -9,7 +9,7 @@ from hdl.crossing.approach import Approach, Phase
 from hdl.crossing.core import CrossingCore
 from hdl.formal import Specification, implies
 from hdl.properties.crossing.monitors import STUCK_TICKS, covered_ticks, shadow
-from hdl.timebase import ticks
+from hdl.timebase import ticks, ticks_within
 
 NEW_TRAIN_TICKS = ticks(20)
 SLOWEST_KMH = 4.95
@@ -69,7 +69,7 @@ class Timing(Specification):
         self.ratio = Fraction(
             core.approaches_m[self.part[-1]] / core.head_spacing_m
         ).limit_denominator(4096)
-        self.slowest = ticks(3.6 * core.head_spacing_m / SLOWEST_KMH)
+        self.slowest = ticks_within(3.6 * core.head_spacing_m / SLOWEST_KMH)
         self.warning = ticks(core.warning_s)
         approach = core.approaches[self.part]
         train = Train(self, self.part, approach, slowest=self.slowest, ratio=self.ratio)

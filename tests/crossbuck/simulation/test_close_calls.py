@@ -43,8 +43,8 @@ def test_only_a_doubt_is_forgiven(prompt, slow, gateware, agrees):
 def test_logic_may_win_a_race_that_the_slow_twin_loses(gateware, agrees):
     """The edge at 10 s follows from a decision, and the one at 50 s does not."""
 
-    def run_slow(decision_s):
-        return trace([10 + decision_s if decision_s < 0.005 else 5, 50])
+    def run_slow(from_s):
+        return trace([10.015 if from_s > 5 else 5, 50])
 
     reference = Reference(trace([10, 50]), {"x": Tolerance(0.001)}, run_slow, 0.015)
     assert (reference.against(trace(gateware)).disagreement is None) == agrees

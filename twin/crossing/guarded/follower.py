@@ -98,6 +98,12 @@ class Follower:
         sim, site = self._sim, self._site
         if not self.following:
             return
+        oldest_s = self._entries_s[0] if self._entries_s and trap == self._trap else -inf
+        if inner and sim.now_s - oldest_s < TIMING_ALLOWANCE_S / 2:
+            # No axle leaves as it enters, so a pulse was lost. Any earlier reading is in doubt.
+            if self._placed:
+                self.give_up()
+            return
         if trap == 0 and inner:
             run_m = self._worst.run_at(sim.now_s)
             if run_m + site.line_speed_mps * sim.decision_s >= self._gap_ends_m:
@@ -111,10 +117,6 @@ class Follower:
             return
         if len(self._entries_s) == (0 if inner else most_axles_in_trap(site)):
             self.give_up()
-        elif inner and sim.now_s - self._entries_s[0] < TIMING_ALLOWANCE_S / 2:
-            # No axle leaves as it enters, so a pulse was lost. Any earlier reading is in doubt.
-            if self._placed:
-                self.give_up()
         elif inner:
             self._measure(sim.now_s - self._entries_s.popleft())
         else:

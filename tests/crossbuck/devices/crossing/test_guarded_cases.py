@@ -197,6 +197,22 @@ def test_a_slow_site_agrees_strictly_though_its_speeds_are_rounded():
     assert result.margins["t1_xc"].worst_s > 0.0012
 
 
-@pytest.mark.parametrize("name", ["race-won-then-late", "two-counts-at-one-instant"])
+FOUND = ["race-won-then-late", "race-won-then-lost", "two-counts-at-one-instant"]
+FOUND += ["false-wheel-during-a-reading", "first-axle-missed-at-a-tie"]
+
+
+@pytest.mark.parametrize("name", FOUND)
 def test_the_gateware_agrees_on_what_random_traffic_found(name):
     assert crossbuck.verify(case(name), engine="native", jobs=1).scenarios[0].agrees
+
+
+@pytest.mark.parametrize(("policy", "spacing_m"), [("guarded", 3), ("fixed-time", 2.5)])
+def test_the_slowest_speed_that_is_timed_is_right_to_the_tick(policy, spacing_m):
+    """The limit lies between two ticks. These trains read as the one or the other."""
+    site = {"policy": policy, "head_spacing_m": spacing_m}
+    train = {"stock": "railcar", "speed_kmh": 4.95}
+    train["changes"] = [{"after_s": 5, "to_kmh": 100, "accel_mps2": 0.5}]
+    scenarios = [{"site": site, "train": [train | {"at_s": 1 + n * 2e-5}]} for n in range(5)]
+    assert all(
+        each.agrees for each in crossbuck.verify(scenarios, engine="native", jobs=1).scenarios
+    )
