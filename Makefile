@@ -1,11 +1,13 @@
 PYTHON ?= python3
 VENV := .venv
 BIN := $(VENV)/bin
+INSTALLED := $(VENV)/.installed
 READY := $(VENV)/.ready
+PIP := $(BIN)/pip install --quiet --disable-pip-version-check -c requirements.txt
 
 .PHONY: verify test lint campaigns benchmarks long-campaign mutants
 
-verify: $(READY)
+verify: $(INSTALLED)
 	$(BIN)/crossbuck verify
 
 test: $(READY)
@@ -34,7 +36,13 @@ long-campaign: $(READY)
 mutants: $(READY)
 	$(BIN)/python -m benchmarks.mutants
 
-$(READY): pyproject.toml requirements.txt
+$(BIN)/pip:
 	$(PYTHON) -m venv $(VENV)
-	$(BIN)/pip install --quiet --disable-pip-version-check -c requirements.txt -e ".[dev]"
+
+$(INSTALLED): pyproject.toml requirements.txt | $(BIN)/pip
+	$(PIP) -e .
 	touch $@
+
+$(READY): pyproject.toml requirements.txt | $(BIN)/pip
+	$(PIP) -e ".[dev]"
+	touch $@ $(INSTALLED)

@@ -21,6 +21,7 @@ _VERILATOR_FLAGS = [
 ]
 _CXX_FLAGS = ["-std=c++17", "-w", "-fPIC", "-pthread", "-faligned-new"]
 _RUNTIME = ["verilated", "verilated_threads", "verilated_dpi", "verilated_vpi"]
+_HEADER = "verilated.h"  # Reading it is half of a model's compilation, so it is precompiled.
 
 
 def compile_model(
@@ -41,11 +42,12 @@ def compile_model(
         verilog = [name for name in sources if not name.endswith((".cpp", ".h"))]
         run_verilator([*flags, *verilog], folder)
         # One translation unit compiles soonest, and lets the model be inlined into its loop.
-        parts = sorted(str(path.relative_to(folder)) for path in folder.glob("model/*.cpp"))
+        parts = [_HEADER]
+        parts += sorted(str(path.relative_to(folder)) for path in folder.glob("model/*.cpp"))
         parts += [name for name in sources if name.endswith(".cpp")]
         (folder / "all.cpp").write_text("".join(f'#include "{part}"\n' for part in parts))
         objects = [f"{library / name}.o" for name in _RUNTIME]
-        command = [*_cxx(), "-O2", "-Imodel", "all.cpp", *objects, *link_flags, "-o", output]
+        command = [*_cxx(library), "-Imodel", "all.cpp", *objects, *link_flags, "-o", output]
         tools.run("c++", command, folder)
 
     texts = [part for item in sources.items() for part in item]
@@ -85,9 +87,11 @@ def _compiler() -> tuple[str, ...]:
     return compiler
 
 
-def _cxx() -> list[str]:
+def _cxx(*first: Path) -> list[str]:
+    """g++ takes a precompiled header from one of the `first` folders, and others ignore it."""
     include = tools.package_folder("verilator") / "include"
-    return [*_compiler(), *_CXX_FLAGS, f"-I{include}", f"-I{include / 'vltstd'}"]
+    folders = (f"-I{each}" for each in (*first, include, include / "vltstd"))
+    return [*_compiler(), *_CXX_FLAGS, "-O2", *folders]
 
 
 def _toolchain() -> list[str]:
@@ -112,9 +116,12 @@ def runtime() -> Path:
         progress.say("Compiling Verilator's support library for its first use")
 
         def compile_one(name: str) -> None:
-            tools.run(name, [*_cxx(), "-O2", "-c", include / f"{name}.cpp"], folder)
+            tools.run(name, [*_cxx(), "-c", include / f"{name}.cpp"], folder)
 
         with ThreadPoolExecutor() as pool:
+            # If this fails, models only take longer.
+            header = [*_cxx(), "-x", "c++-header", str(include / _HEADER), "-o", f"{_HEADER}.gch"]
+            pool.submit(tools.run, "header", header, folder)
             list(pool.map(compile_one, _RUNTIME))
 
-    return cached("verilator-runtime", [*_toolchain(), *_RUNTIME], build)
+    return cached("verilator-runtime", [*_toolchain(), *_RUNTIME, _HEADER], build)

@@ -10,6 +10,7 @@ from pathlib import Path
 import pytest
 
 import crossbuck
+from crossbuck.simulation.engines.setup import Setup
 
 COMMAND = [sys.executable, "-m", "crossbuck"]
 
@@ -82,18 +83,27 @@ def test_a_missing_simulator_is_exit_3(cli, short, folder, monkeypatch):
     assert "crossbuck: iverilog is not installed; install Icarus" in ran.err
 
 
-@pytest.mark.parametrize("variable", ["CXX", "PATH"])
-def test_without_a_compiler_amaranth_takes_over(variable, cli, folder, monkeypatch):
-    site = "{ approach_m = 20, warning_s = 1, min_warning_s = 0, crossing_class = 2 }"
+TINY = "site = { approach_m = 20, warning_s = 1, min_warning_s = 0, crossing_class = 2 }\n"
+
+
+def test_without_a_compiler_amaranth_takes_over(folder, monkeypatch):
     trains = "[{ axles_m = [0, 2], at_s = 0, speed_kmh = 300 }]"
-    Path("tiny.toml").write_text(f"site = {site}\ntrain = {trains}")
+    Path("tiny.toml").write_text(f"{TINY}train = {trains}")
     monkeypatch.delenv("CXX", raising=False)
-    monkeypatch.setenv(variable, str(folder / "absent"))
+    monkeypatch.setenv("PATH", str(folder / "absent"))
     ran = subprocess.run([*COMMAND, "verify", "tiny.toml", "--json"], capture_output=True)
     report = json.loads(ran.stdout)
     assert (report["engine"], report["scenarios"][0]["agrees"]) == ("amaranth", True)
     assert ran.stderr.startswith(b"crossbuck: no C++ compiler was found")
-    Path("bare.toml").write_text(f"site = {site}")
+
+
+@pytest.mark.filterwarnings("ignore:no C")
+@pytest.mark.parametrize("variable", ["CXX", "PATH"])
+def test_without_a_compiler_the_acceptance_suite_is_refused(variable, cli, folder, monkeypatch):
+    monkeypatch.delenv("CXX", raising=False)
+    monkeypatch.setenv(variable, str(folder / "absent"))
+    assert Setup("cocotb").available().engine == "amaranth"
+    Path("bare.toml").write_text(TINY)
     bare = cli("verify", "bare.toml")
     assert (bare.status, "takes hours without one" in bare.err) == (3, True)
 

@@ -47,4 +47,9 @@ def test_a_missed_wheel_stays_missed_however_it_is_stretched():
 
 @pytest.mark.parametrize("kmh", [20, 134, 140])
 def test_the_gateware_sees_the_same_pulses(kmh):
-    assert run({**G94, "skew_s": 0.0005}, kmh, job=crossbuck.verify, engine="native").agrees
+    """The second train is seen. A file with no call at all would get the acceptance suite."""
+    trains = [train(kmh, axles_m=[0, 2]), train(100, axles_m=[0, 2], at_s=400)]
+    amplifier = {**G94, "skew_s": 0.0005}
+    tables = {"site": {"line_speed_kmh": 350}, "amplifier": amplifier, "train": trains}
+    [result] = crossbuck.verify(tables, engine="native").scenarios
+    assert result.agrees
