@@ -17,7 +17,7 @@ from typing import Any, ParamSpec, TypeVar
 from crossbuck.base.cache import digest_of
 from crossbuck.base.errors import InputError
 from crossbuck.base.limits import MAX_CAPTURE_BYTES
-from crossbuck.base.provenance import Digests, Provenance, command
+from crossbuck.base.provenance import Digests, Provenance, command, table_digests
 
 P = ParamSpec("P")
 R = TypeVar("R")
@@ -109,7 +109,8 @@ def guarded(job: Callable[P, R]) -> Callable[P, R]:
                 result = replace(result, files=tuple(uses.by_path.items()))  # type: ignore[type-var]
             if is_dataclass(result) and hasattr(result, "provenance"):
                 asked = command(job.__name__, args, kwargs)
-                origin = Provenance(started, asked, Path(os.path.realpath(".")), uses.digests)
+                here, tables = Path(os.path.realpath(".")), tuple(table_digests(args))
+                origin = Provenance(started, asked, here, uses.digests, tables)
                 result = replace(result, provenance=origin)  # type: ignore[type-var]
             return result  # type: ignore[no-any-return]
 

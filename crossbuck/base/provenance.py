@@ -1,9 +1,11 @@
 """When a job ran, how it was asked for, and what it read."""
 
+import hashlib
+import json
 import os
 import shlex
 import sys
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from datetime import datetime
 from pathlib import Path
@@ -20,6 +22,7 @@ class Provenance:
     command: str
     folder: Path
     inputs: Digests
+    tables: tuple[str, ...] = ()  # the SHA-256 of each scenario that was given as a dict
 
 
 def command(job: str, args: Sequence[object], options: Mapping[str, object]) -> str:
@@ -29,6 +32,23 @@ def command(job: str, args: Sequence[object], options: Mapping[str, object]) -> 
         return shlex.join(["crossbuck", *sys.argv[1:]])
     given = [*map(_written, args), *(f"{key}={_written(each)}" for key, each in options.items())]
     return f"crossbuck.{job}({', '.join(given)})"
+
+
+def table_digests(args: Sequence[object]) -> Iterator[str]:
+    """Each is of the tables as compact JSON, with sorted keys."""
+    for each in args:
+        tables = each if isinstance(each, Mapping) else getattr(each, "tables", None)
+        if isinstance(each, list | tuple):
+            yield from table_digests(each)
+        elif isinstance(tables, Mapping) and not getattr(each, "files", ()):
+            text = json.dumps(dict(tables), sort_keys=True, separators=(",", ":"), default=_plain)
+            yield hashlib.sha256(text.encode()).hexdigest()
+
+
+def _plain(value: object) -> object:
+    if isinstance(value, Mapping):
+        return dict(value)
+    return list(value) if isinstance(value, Iterable) else str(value)
 
 
 def _written(value: object) -> str:

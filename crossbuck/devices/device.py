@@ -52,6 +52,7 @@ class Findings:
     alarms: Sequence[Alarm] = ()
     road: RoadOutcome | None = None
     crossings: Sequence[AtRoad] = ()
+    caveats: Sequence[str] = ()  # why a pass is not a plain one
 
 
 @dataclass(frozen=True)

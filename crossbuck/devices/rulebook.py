@@ -49,7 +49,7 @@ class Gauge:
 
 @dataclass(frozen=True, kw_only=True)
 class Rule:
-    """`idle` says why the run could not have broken it.
+    """`idle` says why the run could not have broken it, and `waiver` why a breach did not count.
 
     It tests the logic's `outputs`, or in their place any of the signals `behind` them.
     """
@@ -58,6 +58,7 @@ class Rule:
     words: str
     gauges: Sequence[Gauge] = ()
     idle: str = ""
+    waiver: str = ""
     outputs: Sequence[str] = ()
     behind: Sequence[str] = ()
 
@@ -92,6 +93,7 @@ def _joined(first: Rule, second: Rule) -> Rule:
         first,
         gauges=worst_of([*first.gauges, *second.gauges]),
         idle=first.idle and second.idle,
+        waiver=first.waiver or second.waiver,
         outputs=[*first.outputs, *second.outputs],
         behind=(),
     )

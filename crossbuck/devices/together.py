@@ -80,6 +80,7 @@ class Together(Pictured, Explained, Failable, Randomised):
             sorted((a for each in found for a in each.alarms), key=lambda a: a.time_s),
             found[0].road,
             roads if len(roads) > 1 else (),
+            [caveat for each in found for caveat in each.caveats],
         )
 
     def rulebook(self, trace: Trace | None) -> Sequence[Rule]:

@@ -116,7 +116,12 @@ def _part(resource: str, pins: Any, snaps_off: bool) -> Part | None:
     if resource.startswith("led"):
         return Part(f"an LED of {place}", pins.invert, snaps_off=snaps_off)
     if resource == "button":
-        return Part(f"a button of {place}", pins.invert, button=True, snaps_off=snaps_off)
+        return Part(
+            f"a button of {place}, with its resistor,",
+            pins.invert,
+            button=True,
+            snaps_off=snaps_off,
+        )
     chip = {"uart": "the USB serial chip", "irda": "the IrDA transceiver"}.get(resource)
     return Part(chip, drives=pins.dir == "i") if chip else None
 

@@ -78,6 +78,8 @@ def _check(result: ScenarioResult, rule: Rule, *, measured: bool, borrowed: bool
         spared = {train for promise, train in scenario.promised if promise == name}
         if not spared.issuperset([None, *(train.name for train in result.trains)]):
             return Check(rule, "waived for some trains" if spared else "waived", why)
+    if rule.waiver:
+        return Check(rule, "waived", rule.waiver)
     if rule.idle:
         return Check(rule, "not exercised", rule.idle)
     if borrowed:

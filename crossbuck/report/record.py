@@ -31,7 +31,8 @@ def record(origin: Provenance | None, engine: str | None = None) -> Record:
     return Record(
         f"{origin.started:%Y-%m-%d %H:%M:%S} UTC",
         origin.command,
-        [(_named(path, origin.folder), digest) for path, digest in origin.inputs],
+        [(_named(path, origin.folder), digest) for path, digest in origin.inputs]
+        + [(f"tables {n}, from Python", digest) for n, digest in enumerate(origin.tables, 1)],
         dict(_tools(engine, vhdl=vhdl)),
     )
 

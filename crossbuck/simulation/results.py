@@ -316,4 +316,5 @@ def judged(scenario: Scenario, twin: Run, gateware: Run | None, found: Agreement
         margins=found.margins,
         road=findings.road,
         crossings=findings.crossings,
+        caveats=findings.caveats,
     )

@@ -9,21 +9,31 @@ from twin.rules import Breach
 
 # Well over a call's hold and the barriers' rise together.
 GRACE_S = 60.0
+_ALARM = "the logic shows a fault that holds the road, and has cause to"
 
 
 def lock_outs(run: Evidence) -> Iterator[Breach]:
-    """A lock-out counts even if a later train happens to end it."""
+    return (breach for breach, excuse in _lock_outs(run) if not excuse)
+
+
+def waiver(run: Evidence) -> str:
+    """Why the first lock-out that does not count is excused, if there is one."""
+    return next((excuse for _, excuse in _lock_outs(run) if excuse), "")
+
+
+def _lock_outs(run: Evidence) -> Iterator[tuple[Breach, str]]:
+    """Each with any excuse. A lock-out counts even if a later train happens to end it."""
     trace = run.trace
     for empty_s, until_s in empty_times(run):
         if until_s == inf and _closed(run, trace.end_s, trace.end_s):
-            if not _excused_by_alarm(run, trace.end_s):
-                yield trace.end_s, None, "the road stays closed after the last train has gone"
-        elif (
-            (due_s := empty_s + GRACE_S) < min(until_s, trace.end_s)
-            and _closed(run, empty_s, due_s)
-            and not (_excused_by_alarm(run, due_s) or _held_for_a_time(run, empty_s, until_s))
-        ):
-            yield due_s, None, f"the road is still closed {GRACE_S:g} s after a train has gone"
+            detail = "the road stays closed after the last train has gone"
+            yield (trace.end_s, None, detail), _ALARM * _excused_by_alarm(run, trace.end_s)
+            continue
+        due_s = empty_s + GRACE_S
+        if due_s < min(until_s, trace.end_s) and _closed(run, empty_s, due_s):
+            detail = f"the road is still closed {GRACE_S:g} s after a train has gone"
+            excuse = _ALARM * _excused_by_alarm(run, due_s) or _holder(run, empty_s, until_s)
+            yield (due_s, None, detail), excuse
 
 
 def empty_times(run: Evidence) -> Iterator[tuple[float, float]]:
@@ -75,8 +85,9 @@ def _excused_by_alarm(run: Evidence, time_s: float) -> bool:
     return bool(held) and all(map(excused, held))
 
 
-def _held_for_a_time(run: Evidence, from_s: float, to_s: float) -> bool:
+def _holder(run: Evidence, from_s: float, to_s: float) -> str:
     """The test switch, or a failure that is over by the end of the run, closes it with no alarm."""
     switch = run.trace["test_switch"]
-    tested = switch.at(from_s) or switch.changes(from_s, to_s)
-    return bool(tested) or any(at_s < to_s for _, at_s in run.failures)
+    if switch.at(from_s) or switch.changes(from_s, to_s):
+        return "the test switch holds the road"
+    return "an injected failure may hold the road" * any(at_s < to_s for _, at_s in run.failures)

@@ -21,7 +21,7 @@ def early_clearings(run: Evidence) -> Iterator[Breach]:
         for clears_s, until_s in proceed.spans():
             for train, given_s in _assured(run, track, side, clears_s):
                 if given_s < site.min_warning_s:
-                    detail = f"could get only {given_s:.1f} s when {signal}, clears"
+                    detail = f"could get only {given_s:.2f} s when {signal}, clears"
                     yield clears_s, train, detail
             for name in faults:
                 for from_s, to_s in run.trace[name].spans():

@@ -28,7 +28,7 @@ def long_warnings(run: Evidence) -> Iterator[Breach]:
         for start_s, until_s in idle:
             if (for_s := min(until_s, end_s) - start_s) > most_s:
                 detail = (
-                    f"the road is closed {for_s:.1f} s for no train, and the most is {most_s:g}"
+                    f"the road is closed {for_s:.2f} s for no train, and the most is {most_s:g}"
                 )
                 yield start_s + most_s, None, detail
             elif until_s == inf and most_s < inf:

@@ -36,7 +36,7 @@ from crossbuck.devices.roles import (
 from crossbuck.devices.rulebook import Explained, Rule
 from hdl.crossing.pins import display_pins
 from hdl.timebase import TICK_HZ
-from twin.crossing import circuits, outcome, promises, pump, rules, world
+from twin.crossing import circuits, outcome, promises, pump, reopening, rules, world
 from twin.crossing.conflicts import collisions
 from twin.crossing.display import Astable
 from twin.crossing.envelope import outside_envelope
@@ -130,6 +130,7 @@ class Crossing(Pictured, Explained, Failable, Randomised, Accepted, Divided):
             [*self.reading_notes, *outcome.notes(run)],
             outcome.alarms(self.site, trace),
             outcome.road(run),
+            caveats=["road-reopens is waived"] * bool(reopening.waiver(run)),
         )
 
     def rulebook(self, trace: Trace | None) -> Sequence[Rule]:

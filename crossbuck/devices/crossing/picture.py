@@ -109,7 +109,8 @@ def _indicators(site: Site) -> Iterator[Indicator]:
     for relay in circuits.circuit(site).relays:
         yield Indicator(group="Relays", label=label(relay), signal=relay, states=_RELAY)
     for track in site.track_names:
-        for wire in sorted(circuits.detectors(site, track), key=lambda wire: "_b_" in wire):
+        used = circuits.detectors(site, track) if site.policy != "guarded" or site.relays else []
+        for wire in sorted(used, key=lambda wire: "_b_" in wire):
             yield Indicator(group="Detection", label=label(wire), signal=wire, states=_TRACK)
     for track, side in site.signals:
         for name, states in ("through", _ASKED), ("ready", _ASKED), ("proceed", _SIGNAL):

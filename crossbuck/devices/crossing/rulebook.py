@@ -38,6 +38,12 @@ _STAGES = {
     "barrier-fall": "fall of the barriers",
     "barrier-closing": "lamps on to barriers down",
 }
+_UNMEASURED = {
+    "min-open": "there was no second warning",
+    "barrier-timing": "no fall was timed",
+    "display-honest": "the display counted down to no train",
+    "road-reopens": "the site did not stay empty for long enough",
+}
 
 Measure = Callable[[Evidence], Iterable[Reading]]
 
@@ -56,6 +62,7 @@ def rulebook(site: Site, names: Sequence[str], run: Evidence | None) -> Iterator
             words=WORDS[name],
             gauges=gauges,
             idle=_idle(site, name, run, gauges),
+            waiver=reopening.waiver(run) if run and name == "road-reopens" else "",
             outputs=list(display_pins() if shown else _vital(site)),
             behind=["warning"] * (name in ("min-warning", "warning-held", "min-open")),
         )
@@ -78,14 +85,15 @@ def _idle(site: Site, name: str, run: Evidence | None, gauges: Sequence[Gauge]) 
         return "no train ran"
     if name in ("road-reopens", "lamps-until-up", "max-warning") and not waiting.closures(run):
         return "the road never closed"
-    unmeasured = {"min-open": "there was no second warning", "barrier-timing": "no fall was timed"}
-    return "" if any(each.worst for each in gauges) else unmeasured.get(name, "")
+    return "" if any(each.worst for each in gauges) else _UNMEASURED.get(name, "")
 
 
 def _limits(site: Site) -> Iterator[tuple[str, Gauge, Measure]]:
     limits = limit_rules.limits_of(site)
     if not any(each.measure == "warning" and each.least_s == site.min_warning_s for each in limits):
-        yield "min-warning", Gauge(quantity="warning", least=site.min_warning_s), _warnings
+        source = "min_warning_s, by default what the rule set needs with these barriers"
+        own = Gauge(quantity="warning", least=site.min_warning_s, source=source * bool(limits))
+        yield "min-warning", own, _warnings
     if site.barriers:
         yield "barrier-down", Gauge(quantity=_LEAD, least=rules.BARRIER_LEAD_S), _leads
     excess = Gauge(quantity="promised beyond the time left", most=rules.DISPLAY_SLACK_S)
@@ -146,18 +154,15 @@ def _overstatements(run: Evidence) -> Iterator[Reading]:
 
 def _waits(run: Evidence) -> Iterator[Reading]:
     """A closure that runs on into the next train's is not timed."""
-    closures, excused = waiting.closures(run), not any(reopening.lock_outs(run))
+    closures = waiting.closures(run)
     for empty_s, until_s in reopening.empty_times(run):
         index = bisect_right(closures, (empty_s, inf))
         if not index or empty_s > run.trace.end_s:
             continue
         opens_s = max(closures[index - 1][1], empty_s)
-        late = min(opens_s, until_s) - empty_s > reopening.GRACE_S
-        if late and excused:
-            yield Reading("stays closed, excused by an alarm, a failure or a test")
-        elif opens_s < until_s:
+        if opens_s < min(until_s, run.trace.end_s):
             yield Reading(opens_s - empty_s)
-        elif late:
+        elif until_s - empty_s > reopening.GRACE_S:
             yield Reading("stays closed")
 
 

@@ -120,9 +120,9 @@ class LineWithCrossing(Together):
     def judge(self, trace: Trace) -> Findings:
         found = super().judge(trace)
         summaries = [
-            f"crossing {number}, at {each.at_m:g} m, closes the road for {each.road.closed_s:.1f} s"
+            f"crossing {number}, at {each.at_m:g} m, closes the road for {each.road.closed_s:.2f} s"
             + (
-                f", and its least warning is {spread.least_s:.1f} s"
+                f", and its least warning is {spread.least_s:.2f} s"
                 if (spread := each.road.warnings)
                 else ""
             )

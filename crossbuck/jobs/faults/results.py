@@ -115,8 +115,8 @@ class FaultResult(Judged):
     @property
     def exercised(self) -> str:
         return (
-            f"{counted(len(self.scenarios), 'scenario')}; {self.latent:,} faults are latent, "
-            f"and {self.not_exercised:,} were not exercised"
+            f"{counted(len(self.scenarios), 'scenario')}; {counted(self.latent, 'latent fault')}, "
+            f"{self.not_exercised:,} of them not exercised"
         )
 
     @property

@@ -1,7 +1,6 @@
 """The job `new`: a file to start from, or the examples."""
 
 import os
-import shutil
 from os import PathLike
 from pathlib import Path
 from tempfile import TemporaryDirectory
@@ -14,6 +13,7 @@ from crossbuck.fpga.pinmap import bundled_text
 from crossbuck.inputs.schema import suggestion
 
 DEVICES = ("crossing", "guarded", "block", "lineside")
+_STRICT = "format = 2  # A pin that the board can hold at its unsafe level is refused."
 
 
 def new(
@@ -39,7 +39,7 @@ def new(
         raise InputError(f"{str(name)!r} is not a file name; try one such as mill-lane")
     path = _unused(Path(name if str(name).lower().endswith(".toml") else f"{name}.toml"))
     if pins is not None:
-        outputs.write(path, bundled_text(pins), "a pin map")
+        outputs.write(path, bundled_text(pins).replace("format = 1", _STRICT, 1), "a pin map")
     elif rules is not None:
         outputs.write(path, bundled_file(rules).read_text("utf-8"), "a rule set")
     else:
@@ -64,9 +64,12 @@ def _copy_examples(folder: Path) -> Path:
         with TemporaryDirectory(prefix=".", dir=folder.parent) as scratch:
             draft = Path(scratch, "examples")
             source = in_wheel if in_wheel.is_dir() else in_clone
-            skipped = shutil.ignore_patterns("__pycache__")
-            shutil.copytree(source, draft, ignore=skipped, copy_function=shutil.copyfile)
+            for file in source.rglob("*"):
+                if file.is_file() and "__pycache__" not in file.parts:
+                    copy = draft / file.relative_to(source)
+                    copy.parent.mkdir(parents=True, exist_ok=True)
+                    copy.write_bytes(file.read_bytes())
             draft.rename(folder)
     except OSError as error:
-        raise InputError(f"cannot write {folder}: {error.strerror or error}") from None
+        raise InputError(f"cannot write {folder}: {error.strerror}") from None
     return folder

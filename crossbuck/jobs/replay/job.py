@@ -161,7 +161,7 @@ def replay(
         alarms=findings.alarms,
         road=findings.road,
         margins=margins(seen[0], seen[1], tolerances),
-        caveats=caveats,
+        caveats=[*caveats, *findings.caveats],
         judged="part" if partial_run else "all" if same_trains else "none",
         notes=[*findings.notes, *notes],
     )

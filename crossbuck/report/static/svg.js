@@ -55,7 +55,7 @@ function multiples(step, from, to) {
 }
 
 function timeAxis(svg, x, top, bottom) {
-  const rough = ((x.to - x.from) * 80) / (x.end - x.start);
+  const rough = (x.to - x.from) * Math.min(80 / (x.end - x.start), 0.35);
   const long = rough > 500;
   const hours = [600, 1800, 3600, 7200, 10800, 21600, 43200].find((step) => step >= rough);
   const step = long ? (hours ?? 86400 * Math.ceil(rough / 86400)) : roundStep(rough);

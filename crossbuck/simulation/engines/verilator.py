@@ -21,7 +21,7 @@ _VERILATOR_FLAGS = [
 ]
 _CXX_FLAGS = ["-std=c++17", "-w", "-fPIC", "-pthread", "-faligned-new"]
 _RUNTIME = ["verilated", "verilated_threads", "verilated_dpi", "verilated_vpi"]
-_HEADER = "verilated.h"  # Reading it is half of a model's compilation, so it is precompiled.
+_HEADER = "precompiled.h"  # Reading verilated.h is half of a model's compilation.
 
 
 def compile_model(
@@ -118,9 +118,10 @@ def runtime() -> Path:
         def compile_one(name: str) -> None:
             tools.run(name, [*_cxx(), "-c", include / f"{name}.cpp"], folder)
 
+        (folder / _HEADER).write_text('#include "verilated.h"\n')
         with ThreadPoolExecutor() as pool:
             # If this fails, models only take longer.
-            header = [*_cxx(), "-x", "c++-header", str(include / _HEADER), "-o", f"{_HEADER}.gch"]
+            header = [*_cxx(), "-x", "c++-header", _HEADER, "-o", f"{_HEADER}.gch"]
             pool.submit(tools.run, "header", header, folder)
             list(pool.map(compile_one, _RUNTIME))
 

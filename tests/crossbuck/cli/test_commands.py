@@ -20,6 +20,7 @@ def test_new_writes_a_scenario_that_passes_and_never_overwrites(cli):
 def test_new_copies_a_pin_map_that_loads(cli):
     path = json.loads(cli("new", "mine", "--pins", "HX8K", "--json").out)["pins"]
     assert pinmap.load("hx8k", Path(path)).wires == pinmap.load("hx8k").wires
+    assert "format = 2" in Path(path).read_text()
     assert "did you mean icestick" in cli("new", "b", "--pins", "icestik").err.replace("'", "")
     assert cli("new", "b", "--pins", "hx8k", "--rules", "uk").status == 2
     assert not Path("b.toml").exists()

@@ -151,3 +151,33 @@ def test_a_replay_records_its_command_and_both_inputs(cli):
     assert re.search(r"<code>crossbuck replay .* --html r.html</code>", text)
     assert re.search(r"\d{4}-\d\d-\d\d \d\d:\d\d:\d\d UTC", text)
     assert all(hashlib.sha256(each.read_bytes()).hexdigest() in text for each in inputs)
+
+
+@pytest.mark.parametrize(
+    ("policy", "fault", "why", "worst"),
+    [
+        ("guarded", {"kind": "stuck", "head": "a1_inner"}, "shows a fault", "stays closed"),
+        ("fixed-time", {"kind": "stuck-barrier", "at_s": 30, "for_s": 600}, "injected", 563),
+    ],
+)
+def test_a_road_that_a_failure_keeps_closed_is_no_plain_pass(policy, fault, why, worst):
+    result = crossbuck.simulate({"site": {"policy": policy}, "train": [STEADY], "fault": [fault]})
+    [check] = [each for each in checks(result.scenarios[0]) if each.rule.name == "road-reopens"]
+    assert (result.ok, result.caveats) == (True, ["road-reopens is waived"])
+    assert (check.status, why in check.why) == ("waived", True)
+    assert check.rule.gauges[0].worst.value == pytest.approx(worst, abs=2)
+    assert crossbuck.simulate({"site": {"policy": policy}, "train": [STEADY]}).caveats == []
+
+
+def test_a_rule_with_nothing_measured_is_not_called_held():
+    parks = STEADY | {"changes": [{"at_m": 600, "to_kmh": 0, "accel_mps2": 0.9}]}
+    stuck = {"site": {"policy": "guarded"}, "fault": [{"kind": "stuck", "head": "a1_inner"}]}
+    for each in crossbuck.simulate({"train": [parks]}, stuck | {"train": [STEADY]}).scenarios:
+        for check in checks(each):
+            assert check.status != "held" or all(gauge.worst for gauge in check.rule.gauges)
+
+
+def test_tables_from_python_are_hashed(page):
+    text = '{"train":[{"name":"steady","speed_kmh":100,"stock":"railcar"}]}'
+    digest = hashlib.sha256(text.encode()).hexdigest()
+    assert digest in page(crossbuck.simulate([{"train": (STEADY,)}]))
