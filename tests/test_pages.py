@@ -69,7 +69,7 @@ def record_bench(folder):
         session.writestr("logic-1-1", samples.tobytes())
 
 
-@pytest.mark.parametrize("page", filter(commands_of, PAGES), ids=lambda page: page.stem)
+@pytest.mark.parametrize("page", list(filter(commands_of, PAGES)), ids=lambda page: page.stem)
 def test_the_commands_of_a_page_run(page, installed, tmp_path):
     path = os.pathsep.join([str(installed / "bin"), os.environ["PATH"]])
     assert Path(shutil.which("crossbuck", path=path)).is_relative_to(installed)
