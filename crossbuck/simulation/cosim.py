@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from dataclasses import replace
 from functools import partial
 from time import perf_counter
-from typing import Protocol
+from typing import Protocol, runtime_checkable
 
 from crossbuck.devices.design import Bus
 from crossbuck.devices.device import SETTLE_TICKS, Device
@@ -24,6 +24,13 @@ class Engine(Protocol):
 
         Returns the ticks run and the outputs. `Bus` says how ports are packed into an integer.
         """
+
+
+@runtime_checkable
+class HasTwins(Protocol):
+    """A Model that had to run the twin first, to learn how long to run."""
+
+    def twin_run(self, device: Device) -> Run: ...
 
 
 class Model(Protocol):

@@ -16,7 +16,7 @@ from crossbuck.devices.reference import Run, run_twin
 from crossbuck.devices.scenario import Scenario
 from crossbuck.simulation.agreement import Agreement, agreement
 from crossbuck.simulation.compare import Disagreement, Margin, worst_margins
-from crossbuck.simulation.cosim import Model
+from crossbuck.simulation.cosim import HasTwins, Model
 from twin.crossing.outcome import RoadOutcome
 from twin.rules import Alarm, Violation
 from twin.trace import Trace
@@ -273,7 +273,7 @@ class Result(Judged):
 
 def check(scenario: Scenario, model: Model, strict: bool = True) -> ScenarioResult:
     device = scenario.device
-    twin = run_twin(device)
+    twin = model.twin_run(device) if isinstance(model, HasTwins) else run_twin(device)
     result = assess(scenario, twin, model.run(device, twin.ticks), strict=strict)
     if result.disagreement and (note := device.explain(twin.trace, result.disagreement.time_s)):
         return replace(result, notes=[*result.notes, note])

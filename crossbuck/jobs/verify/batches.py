@@ -40,13 +40,18 @@ class RanAhead:
 
     model: Model
     runs: dict[int, Run]
+    twins: dict[int, Run]
 
     @classmethod
     def of(cls, model: Model, devices: Sequence[Device]) -> Model:
         if len(devices) == 1 or not isinstance(model, CocotbModel):
             return model
-        runs = model.run_all([(device, run_twin(device).ticks) for device in devices])
-        return cls(model, dict(zip(map(id, devices), runs, strict=True)))
+        twins = {id(device): run_twin(device) for device in devices}
+        runs = model.run_all([(device, twins[id(device)].ticks) for device in devices])
+        return cls(model, dict(zip(map(id, devices), runs, strict=True)), twins)
+
+    def twin_run(self, device: Device) -> Run:
+        return self.twins.pop(id(device), None) or run_twin(device)
 
     def run(self, device: Device, ticks: int) -> Run:
         ran = self.runs.pop(id(device), None)

@@ -21,6 +21,7 @@ class _Ports:
         self._bus = Bus(pins, "in")
         self._output_names = list(Bus(pins, "out").widths)
         self._ports = {name: getattr(dut, name) for name in self._bus.widths}
+        self._all_outputs = dut.outputs  # Finding a handle takes as long as reading it.
         self._inputs = 0
         for port in self._ports.values():
             port.value = 0
@@ -33,7 +34,7 @@ class _Ports:
 
     def _outputs(self) -> int:
         try:
-            return int(str(self._dut.outputs.value), 2)
+            return int(str(self._all_outputs.value), 2)
         except ValueError:
             dut = self._dut
             unknown = [n for n in self._output_names if str(getattr(dut, n).value).strip("01")]
@@ -70,11 +71,15 @@ class CocotbEngine(_Ports):
 class StridingEngine(_Ports):
     """The model clocks itself, as cocotb.cpp describes, so no edge between two events is seen."""
 
+    def __init__(self, dut: Any, device: Device) -> None:
+        super().__init__(dut, device)
+        self._stride, self._strode, self._done = dut.stride, dut.strode, dut.strides.value_change
+
     async def run(self, inputs: int, ticks: int) -> tuple[int, int]:
         self._set(inputs)
-        self._dut.stride.value = ticks
-        await self._dut.strides.value_change
-        return self._dut.strode.value.to_unsigned(), self._outputs()
+        self._stride.value = ticks
+        await self._done
+        return int(str(self._strode.value), 2), self._outputs()
 
 
 async def power_on(dut: Any) -> None:
