@@ -23,12 +23,12 @@ campaigns: $(READY)
 	$(BIN)/pytest -m campaign -s
 
 benchmarks: $(READY)
-	$(BIN)/python benchmarks/release.py
 	$(BIN)/python benchmarks/engines.py
 	$(BIN)/python benchmarks/day.py
 	$(BIN)/python benchmarks/line.py
 	$(BIN)/python benchmarks/faults.py
 	$(BIN)/python benchmarks/captures.py
+	$(BIN)/python benchmarks/release.py
 
 long-campaign: $(READY)
 	$(BIN)/python benchmarks/campaign.py
