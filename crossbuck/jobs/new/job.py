@@ -5,7 +5,6 @@ from os import PathLike
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
-import crossbuck
 from crossbuck.base import outputs
 from crossbuck.base.errors import InputError
 from crossbuck.devices.crossing.rule_files import bundled_file
@@ -56,7 +55,7 @@ def _unused(path: Path) -> Path:
 
 def _copy_examples(folder: Path) -> Path:
     """The folder appears whole or not at all."""
-    root = Path(crossbuck.__file__).parents[1]
+    root = Path(__file__).parents[3]
     in_wheel, in_clone = root / "crossbuck_examples", root / "examples"
     outputs.check_writable(folder, folder=True)
     try:
