@@ -155,7 +155,7 @@ def test_a_crash_is_no_verdict(tmp_path):
 
 
 def test_the_manuals_way_of_adding_a_property_works():
-    manual = (Path(__file__).parents[3] / "docs/proofs.md").read_text()
+    manual = (Path(__file__).parents[3] / "docs/extending.md").read_text()
     example = re.search(r"## Adding properties.*?```python\n(.*?)```", manual, re.S)[1]
 
     class Bare(Gauge):
