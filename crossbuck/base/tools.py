@@ -81,6 +81,13 @@ def compiler() -> tuple[str, ...] | None:
     return str(Path(found).absolute()), *arguments
 
 
+def require_compiler() -> tuple[str, ...]:
+    found = compiler()
+    if found is None:
+        raise ToolError(f"{no_compiler()}; install g++")
+    return found
+
+
 def no_compiler() -> str:
     """What to say when `compiler` gives None."""
     given = os.environ.get("CXX", "").strip()

@@ -39,7 +39,7 @@ _NAMED_DATES = [
     re.compile(rf"^(?:[a-z]+,? )?{first}[-., ]+{second}[-., ]+(?P<year>\d{{4}}|\d\d),?(?= )")
     for first, second in permutations([_MONTH, r"(?P<day>\d\d?)"])
 ]
-_DAY_S = 86_400
+DAY_S = 86_400
 # Not a spreadsheet's error value such as #N/A, or its #### for a narrow column.
 REMARK = re.compile(r"#(?![A-Z]+[/!?]|#+$)")
 
@@ -187,9 +187,9 @@ class Clock:
         elif self._timetable:  # Its rows may be in any order.
             days = 0
         else:
-            self._midnights += _DAY_S - 3600 < self._last_s - whole_s < _DAY_S
+            self._midnights += DAY_S - 3600 < self._last_s - whole_s < DAY_S
             days, self._last_s = self._midnights, whole_s
-        return days * _DAY_S + whole_s - self._first[0] + (fraction_s - self._first[1])
+        return days * DAY_S + whole_s - self._first[0] + (fraction_s - self._first[1])
 
     def _days(self, cell: str, *parts: str) -> int:
         """Days since the first row, if every order of day and month that still fits agrees."""

@@ -30,7 +30,6 @@ _STOP = {"stop_at_m": "at_m", "dwell_s": "dwell_s"}
 _WITH_A_UNIT = re.compile(r".*(?:[_ (\[](?:m|s|t|kn|kw|mps2?|mph|min)|km/?h)[)\]]?|speed|속도")
 _TRUTH = {"true": True, "yes": True, "y": True, "1": True}
 _TRUTH |= {"false": False, "no": False, "n": False, "0": False}
-_DAY_S = 86_400
 
 
 @dataclass(frozen=True)
@@ -66,9 +65,12 @@ def read_timetable(path: Path, model: type[Table]) -> dict[int, dict[str, Any]]:
             except ValueError as error:
                 raise InputError(f"{path}: line {line}: {key}: {error}") from None
     # Dates count from the earliest, which need not be in the first row.
-    days = min(0, *(floor(table[_TIME] / _DAY_S) for table in tables.values())) * cells.dated
+    days = (
+        min(0, *(floor(table[_TIME] / spreadsheet.DAY_S) for table in tables.values()))
+        * cells.dated
+    )
     for line, table in tables.items():
-        table[_TIME] -= days * _DAY_S
+        table[_TIME] -= days * spreadsheet.DAY_S
         if stop := {name: table.pop(key) for key, name in _STOP.items() if key in table}:
             if "at_m" not in stop or "stops" in table:
                 raise InputError(f"{path}: line {line}: give stop_at_m with dwell_s, or else stops")

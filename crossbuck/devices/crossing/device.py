@@ -63,7 +63,7 @@ class Crossing(Pictured, Explained, Failable, Randomised, Accepted, Divided):
     outages_s: Sequence[float] = ()  # when a line that shares the chip loses its power
     retimed: Mapping[str, Relay] = field(default_factory=dict)
     reading_notes: Sequence[str] = ()  # what was done to the recorded runs
-    wheels: bool = True  # whether the heads see them
+    wheels: bool = True  # whether the heads see the trains
 
     @property
     def rules(self) -> Sequence[str]:

@@ -5,11 +5,11 @@ from collections.abc import Callable
 from datetime import UTC, date, datetime
 from typing import Any
 
+from crossbuck.inputs import spreadsheet
 from crossbuck.inputs.speedlog.headings import KNOT_MPS
 from crossbuck.inputs.speedlog.record import NO_FIX, Record, Row
 
 _SENTENCE = re.compile(r"\$[A-Z]{2}(RMC|GGA),[^$*\n]*(\*[0-9A-Fa-f]{2})?")
-_DAY_S = 86_400
 
 
 def reader_of(text: str) -> Callable[[str], Record] | None:
@@ -69,9 +69,9 @@ def _nmea(text: str) -> Record:
         except (ValueError, TypeError):
             record.pass_over(line, "the sentence is damaged or incomplete")
             continue
-        midnights += kind == "GGA" and last_s - time_s > _DAY_S - 3600
+        midnights += kind == "GGA" and last_s - time_s > spreadsheet.DAY_S - 3600
         first_s, last_s = time_s if first_s is None else first_s, time_s
-        elapsed_s = round(time_s + midnights * _DAY_S - first_s, 3)
+        elapsed_s = round(time_s + midnights * spreadsheet.DAY_S - first_s, 3)
         record.rows.append(Row(line, elapsed_s, speed_mps, None, position))
     return record
 

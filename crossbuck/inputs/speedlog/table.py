@@ -11,7 +11,6 @@ from crossbuck.inputs.speedlog.record import Record, Row
 
 _Cells = dict[int, dict[str, str]]  # by line, then by quantity
 _NO_VALUE = re.compile(r"|[-+]?(nan|inf|infinity)|n/?a|null|none|-+|#[a-z/0]+[!?]?", re.IGNORECASE)
-_DAY_S = 86_400
 # Times with no unit that can only be dates: days since 1900, or seconds and less since 1970.
 _SERIAL_DAYS = 20_000, 80_000
 _SINCE_1970_S = 1e9, 4e9
@@ -79,7 +78,7 @@ def _times_s(
     step = median([abs(step) for step in steps if step] or [1])
     if _SERIAL_DAYS[0] < first < _SERIAL_DAYS[1] and step < 0.001 and column.unit in (0, 1):
         record.remarks.append(f"{column.heading!r} was read as a spreadsheet's serial dates")
-        return {line: round((days - first) * _DAY_S, 3) for line, days in times.items()}
+        return {line: round((days - first) * spreadsheet.DAY_S, 3) for line, days in times.items()}
     if column.unit:
         return {line: time * column.unit for line, time in times.items()}
     for name, unit_s in {"seconds": 1, "ms": 1e-3, "us": 1e-6, "ns": 1e-9}.items():
@@ -107,7 +106,8 @@ def _clock_times_s(rows: _Cells) -> dict[int, float]:
             return times_s
         of_day_s = dict(_each(rows, "time", spreadsheet.Clock(timetable=True)))
         if any(
-            dated[a]["date"] != dated[b]["date"] and abs(of_day_s[b] - of_day_s[a]) < _DAY_S - 3600
+            dated[a]["date"] != dated[b]["date"]
+            and abs(of_day_s[b] - of_day_s[a]) < spreadsheet.DAY_S - 3600
             for a, b in pairwise(rows)
         ):
             raise

@@ -9,7 +9,7 @@ from pathlib import Path
 
 from crossbuck.base import platforms, progress, tools
 from crossbuck.base.cache import cached
-from crossbuck.base.errors import CrossbuckError, ToolError
+from crossbuck.base.errors import CrossbuckError
 from crossbuck.base.tools import run_verilator
 from crossbuck.fpga.verilog import BENCH_MODULE
 
@@ -80,22 +80,15 @@ def lacking() -> tuple[str, str] | None:
     return None if tools.compiler() else (tools.no_compiler(), "install g++")
 
 
-def _compiler() -> tuple[str, ...]:
-    compiler = tools.compiler()
-    if compiler is None:
-        raise ToolError(f"{tools.no_compiler()}; install g++")
-    return compiler
-
-
 def _cxx(*first: Path) -> list[str]:
     """g++ takes a precompiled header from one of the `first` folders, and others ignore it."""
     include = tools.package_folder("verilator") / "include"
     folders = (f"-I{each}" for each in (*first, include, include / "vltstd"))
-    return [*_compiler(), *_CXX_FLAGS, "-O2", *folders]
+    return [*tools.require_compiler(), *_CXX_FLAGS, "-O2", *folders]
 
 
 def _toolchain() -> list[str]:
-    words = map(_identity, _compiler())
+    words = map(_identity, tools.require_compiler())
     return [tools.version("verilator"), platform.machine(), *words, *_CXX_FLAGS]
 
 

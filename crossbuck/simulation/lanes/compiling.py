@@ -47,9 +47,7 @@ def compile_kernel(layout: Layout) -> Path:
 
 def compile_lanes(main: str, header: Iterable[str], most_lanes: int = 512) -> Path:
     """One of this folder's C++ files, with these lines in its `netlist.h`."""
-    compiler = tools.compiler()
-    if compiler is None:
-        raise ToolError(f"{tools.no_compiler()}; install g++")
+    compiler = tools.require_compiler()
     flags, bits, macros = _target(compiler, bool(os.environ.get("CROSSBUCK_PORTABLE")))
     word = f"#define WORD_BITS {min(bits, most_lanes)}"
     sources = {

@@ -19,7 +19,7 @@ def header(netlist: Netlist, inputs: Sequence[Net], outputs: Sequence[Net]) -> I
     places = {net: f"now[{n}]" for n, net in enumerate(state)}
     stores = [(f"next[{n}]", cell) for n, cell in enumerate(netlist.flip_flops, len(inputs))]
     shows = [(f"next[{n}]", _buffer(net)) for n, net in enumerate(outputs)]
-    yield f"constexpr int INPUTS = {len(inputs)}, STATE = {len(state)}, OUTPUTS = {len(outputs)};"
+    yield f"constexpr int STATE = {len(state)}, OUTPUTS = {len(outputs)};"
     yield f"constexpr int GATES = {len(netlist.gates) + 1};"
     yield from _functions("CLOCK", netlist, stores, places)
     yield from _functions("SHOW", netlist, shows, places)
