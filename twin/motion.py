@@ -3,7 +3,7 @@
 from bisect import bisect_left, bisect_right
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
-from itertools import groupby, pairwise
+from itertools import chain, groupby, pairwise
 from math import copysign, inf, sqrt
 
 # A train that starts from rest still has to get to its starting place; it rolls up at this speed.
@@ -154,18 +154,29 @@ class Motion:
         self, stretches_m: Iterable[tuple[float, float]]
     ) -> list[tuple[float, float]]:
         """The `spans` of many stretches. A train that only ever goes on has one for each."""
-        last = self.pieces[-1]
-        if len(self._legs) != 1 or last.heading != 1:
+        if not self.only_goes_on:
             return [span for stretch_m in stretches_m for span in self.spans(*stretch_m)]
+        times_s = self.times_at(chain.from_iterable(stretches_m))
+        return list(zip(times_s[::2], times_s[1::2], strict=True))
+
+    @property
+    def only_goes_on(self) -> bool:
+        return len(self._legs) == 1 and self.pieces[-1].heading == 1
+
+    def times_at(self, places_m: Iterable[float]) -> list[float]:
+        """When the nose of a train that `only_goes_on` passes each place."""
         (_, pieces, reaches_m), first = self._legs[0], self.pieces[0]
-        times_s = [
+        return [
             pieces[bisect_left(reaches_m, at_m)].time_at(at_m)
             if at_m > first.position_m
             else first.start_s + (at_m - first.position_m) / self._run_up_mps
-            for stretch_m in stretches_m
-            for at_m in stretch_m
+            for at_m in places_m
         ]
-        return list(zip(times_s[::2], times_s[1::2], strict=True))
+
+    @property
+    def least_mps(self) -> float:
+        ends_mps = (piece.speed_at(later.start_s) for piece, later in pairwise(self.pieces))
+        return min([*(piece.speed_mps for piece in self.pieces), *ends_mps])
 
     def _piece_at(self, time_s: float) -> Piece:
         index = bisect_right(self._starts_s, time_s)

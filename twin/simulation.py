@@ -117,6 +117,10 @@ class Simulation(dict[str, float]):
         for name in names:
             self._watchers[name].append(watcher)
 
+    def watchers(self, name: str) -> Sequence[Action]:
+        """A name that is no wire is an event, and whoever raises it calls these."""
+        return self._watchers[name]
+
     def at(self, time_s: float, action: Action, *, endless: bool = False) -> int:
         """Book an action, and return a ticket for `cancel`.
 

@@ -49,6 +49,9 @@ class View(Simulation):
     def watch(self, names: Iterable[str], watcher: Action) -> None:
         self.whole.watch([self._name(name) for name in names], watcher)
 
+    def watchers(self, name: str) -> Sequence[Action]:
+        return self.whole.watchers(self._name(name))
+
     def at(self, time_s: float, action: Action, *, endless: bool = False) -> int:
         return self.whole.at(time_s, action, endless=endless)
 

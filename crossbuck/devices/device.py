@@ -106,6 +106,11 @@ class Device(ABC):
         return None
 
     @property
+    def brief(self) -> "Device":
+        """For the twin alone: the same verdicts and times, without the waves that no rule reads."""
+        return self
+
+    @property
     def idle_cycles(self) -> int:
         """Of the clock, before each tick."""
         foreign = self.fitted and self.fitted.foreign

@@ -4,6 +4,7 @@ from bisect import bisect_left
 from collections.abc import Iterable
 from dataclasses import asdict
 from itertools import pairwise
+from operator import ne
 from typing import Any
 
 from crossbuck.base.json_form import plain
@@ -30,7 +31,7 @@ def _wave(wave: Wave, end_s: float, focus_s: float, most: int) -> dict[str, Any]
     last = first + most
     ticks = [round(time_s * TICK_HZ) for time_s in wave.times_s[first:last]]
     values = [wave.values[first - 1] if first else wave.initial, *wave.values[first:last]]
-    toggles = all({before, after} == {0, 1} for before, after in pairwise(values))
+    toggles = len(values) < 2 or (set(values) == {0, 1} and all(map(ne, values, values[1:])))
     return {
         "initial": values[0] + 0,  # not a bool
         "steps": [after - before for before, after in pairwise([0, *ticks])],
@@ -64,7 +65,7 @@ def pack_picture(picture: Picture, trace: Trace) -> dict[str, Any]:
         "from_m": picture.from_m,
         "to_m": picture.to_m,
         "tracks": list(picture.tracks),
-        "trains": [_path(train, trace.end_s) for train in picture.trains],
+        "trains": pack_trains(picture, trace),
         "places": [asdict(place) for place in picture.places],
         "bands": pack_bands(picture, trace),
         "indicators": [asdict(each) for each in picture.indicators if each.signal in trace],
@@ -72,6 +73,10 @@ def pack_picture(picture: Picture, trace: Trace) -> dict[str, Any]:
         "chain": [asdict(stage) for stage in picture.chain],
         "road": picture.road and plain(asdict(picture.road)),
     }
+
+
+def pack_trains(picture: Picture, trace: Trace) -> list[dict[str, Any]]:
+    return [_path(train, trace.end_s) for train in picture.trains]
 
 
 def pack_bands(picture: Picture, trace: Trace) -> list[dict[str, Any]]:

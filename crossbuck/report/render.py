@@ -2,14 +2,17 @@
 
 import hashlib
 from base64 import b64encode
+from functools import partial
 from importlib.metadata import version
 from math import inf
 from pathlib import Path
 from typing import Any
 
-from jinja2 import Environment, FileSystemLoader, StrictUndefined
+from jinja2 import BaseLoader, Environment, FileSystemLoader, ModuleLoader, StrictUndefined
 
 from crossbuck.base import fonts
+from crossbuck.base.cache import cached
+from crossbuck.base.errors import ToolError
 from crossbuck.base.wording import counted, seconds
 from crossbuck.report.checks import TONES, amount, bounds
 from crossbuck.report.tables import cell, heading
@@ -31,9 +34,9 @@ _SCRIPTS = (
 )
 
 
-def render(template: str, **values: Any) -> str:
+def _environment(loader: BaseLoader) -> Environment:
     environment = Environment(
-        loader=FileSystemLoader(_HERE / "templates"),
+        loader=loader,
         autoescape=True,
         undefined=StrictUndefined,
         trim_blocks=True,
@@ -43,6 +46,22 @@ def render(template: str, **values: Any) -> str:
     environment.filters |= {"cell": cell, "heading": heading, "counted": counted}
     environment.filters |= {"seconds": seconds, "amount": amount, "bounds": bounds}
     environment.globals |= {"tones": TONES, "forever": inf, "font_advice": fonts.ADVICE}
+    return environment
+
+
+def _templates() -> Environment:
+    """Compiling them takes longer than filling them, so it is done once if there is a cache."""
+    folder = _HERE / "templates"
+    sources = _environment(FileSystemLoader(folder))
+    texts = [path.read_bytes() for path in (Path(__file__), *sorted(folder.iterdir()))]
+    save = partial(sources.compile_templates, zip=None, ignore_errors=False)
+    try:
+        return _environment(ModuleLoader(cached("templates", [version("jinja2"), *texts], save)))
+    except (ToolError, OSError):
+        return sources
+
+
+def render(template: str, **values: Any) -> str:
     script = '"use strict";\n' + "\n".join(_static(f"{name}.js") for name in _SCRIPTS)
     style = _static("report.css")
     # Should a name ever get past the escaping, the browser still runs and fetches nothing for it.
@@ -50,12 +69,16 @@ def render(template: str, **values: Any) -> str:
         f"default-src 'none'; script-src {_digest(script)}; style-src {_digest(style)}; "
         "img-src data:; base-uri 'none'; form-action 'none'"
     )
-    return environment.get_template(template).render(
-        script=script,
-        style=style,
-        policy=policy,
-        version=version("crossbuck"),
-        **values,
+    return (
+        _templates()
+        .get_template(template)
+        .render(
+            script=script,
+            style=style,
+            policy=policy,
+            version=version("crossbuck"),
+            **values,
+        )
     )
 
 

@@ -17,6 +17,7 @@ from crossbuck.report.packing import (
     followed,
     pack_bands,
     pack_picture,
+    pack_trains,
     pack_waves,
 )
 from crossbuck.report.tables import columns
@@ -112,8 +113,10 @@ def _run(alternative: Alternative, result: ScenarioResult, captured: bool) -> Ou
     if not isinstance(device, Pictured):
         return Outcome(alternative)
     # Against a capture the twin was fed with recorded pulses, which the others cannot be.
-    trace = result.twin if alternative.chosen and not captured else run_twin(device).trace
-    findings, picture = device.judge(trace), device.picture(trace, result.scenario.tables)
+    ran = alternative.chosen and not captured
+    trace = result.twin if ran else run_twin(device.brief).trace
+    findings = result if ran and result.gateware is None else device.judge(trace)
+    picture = device.picture(trace, result.scenario.tables)
     return Outcome(
         alternative,
         figures=picture.figures,
@@ -123,7 +126,7 @@ def _run(alternative: Alternative, result: ScenarioResult, captured: bool) -> Ou
         drawing={
             "bands": pack_bands(picture, trace),
             "world": pack_waves(trace, [band.signal for band in picture.bands]),
-            "trains": pack_picture(picture, trace)["trains"],
+            "trains": pack_trains(picture, trace),
             "violations": [[each.time_s, each.rule] for each in findings.violations],
         },
     )

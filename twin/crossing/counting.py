@@ -17,6 +17,11 @@ def elements(head: str) -> list[str]:
     return [f"{head}_far", f"{head}_near"]
 
 
+def passing(head: str, direction: int) -> str:
+    """The event by which a brief run tells of a whole axle."""
+    return f"{head}_{'inward' if direction == INWARD else 'outward'}"
+
+
 def on_axle(sim: Simulation, head: str, listener: Callable[[int], None]) -> None:
     """Call `listener` with the direction of each axle that passes a head.
 
@@ -30,6 +35,8 @@ def on_axle(sim: Simulation, head: str, listener: Callable[[int], None]) -> None
             listener(INWARD if sim[near] else OUTWARD)
 
     sim.watch([near], edge)
+    for direction in INWARD, OUTWARD:
+        sim.watch([passing(head, direction)], partial(listener, direction))
 
 
 class Tally:

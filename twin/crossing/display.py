@@ -1,6 +1,9 @@
 """The countdown display: a 555 clocks a 7490, a 4028 decodes it, and 7474s hold the LEDs."""
 
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
+from functools import cache
+from itertools import islice, pairwise
 from math import inf, log
 from typing import Self
 
@@ -10,6 +13,10 @@ from twin.simulation import Simulation, Timer
 LEDS = tuple(f"led{n}" for n in range(1, 11))
 # Nets of the board that a trace shows, each as a wire.
 INNER = {"ne555_out": "clock"} | {f"sn7490_q{bit.lower()}": bit for bit in "ABCD"}
+
+_DARK: dict[str, float] = dict.fromkeys([*LEDS, *INNER], 0)
+# The 555 swings twice for each of the 7490's ten counts.
+_TURN = 20
 
 MIN_STEP_S = 0.001
 """Every edge of the 555 is an event, so a slip of a few decades in C would stall a run."""
@@ -75,6 +82,22 @@ def _build_board() -> Board:
     return board
 
 
+def swings() -> Iterator[dict[str, float]]:
+    """The board's wires as power comes on, and then each time that the 555 turns C round."""
+    board = _build_board()
+    board.drive("power_on", 1)
+    while True:
+        yield {led: board[led] for led in LEDS} | {wire: board[net] for wire, net in INNER.items()}
+        board.drive("c", Ne555.THRESHOLD_LEVEL if board["disch"] else Ne555.TRIGGER_LEVEL)
+
+
+@cache
+def _two_turns() -> list[dict[str, float]]:
+    """What changes at each swing. R and C decide only when, and later turns are like the second."""
+    levels = pairwise([_DARK, *islice(swings(), 2 * _TURN)])
+    return [{wire: new[wire] for wire in new if new[wire] != old[wire]} for old, new in levels]
+
+
 class Display:
     """Ten LEDs that light on power and go out one a step, from `led10` down; `led1` stays.
 
@@ -82,7 +105,6 @@ class Display:
     powered while either feed is on and `rst` is off. All outputs are dark before time 0.
 
     Every step lasts `step_s`, unless `rc` gives the timing parts, which then decide alone.
-    `board` is the live circuit, or None without power.
     """
 
     def __init__(self, sim: Simulation, *, step_s: float, rc: Astable | None = None) -> None:
@@ -92,7 +114,7 @@ class Display:
                     f"{name} must be finite and at least {MIN_STEP_S} s, not {period_s:.3g}"
                 )
         self.rc = rc or Astable.with_equal_steps(step_s)
-        self.board: Board | None = None
+        self._swing: int | None = None  # None without power
         self._sim = sim
         self._comparator = Timer(sim, self._trip_comparator, endless=True)
         for name in (*LEDS, "arrow_a", "arrow_b", *INNER):
@@ -107,27 +129,28 @@ class Display:
     def _follow_supply(self) -> None:
         sim = self._sim
         if sim["rst"] or not (sim["feed_a"] or sim["feed_b"]):
-            self.board = None
+            self._swing, changes = None, _DARK
             self._comparator.stop()
-        elif self.board is None:
-            self.board = _build_board()
-            self.board.drive("power_on", 1)
+        elif self._swing is None:
+            self._swing, changes = 0, _two_turns()[0]
             self._comparator.start(self.rc.charge_s(0))
+        else:
+            changes = {}
         for side in "ab":
-            sim.set(f"arrow_{side}", sim[f"feed_{side}"] if self.board else 0)
-        self._show()
+            sim.set(f"arrow_{side}", 0 if self._swing is None else sim[f"feed_{side}"])
+        self._show(changes)
 
     def _trip_comparator(self) -> None:
         """C has reached the level it was heading for, and the 555 turns it round."""
-        assert self.board is not None
-        level = Ne555.THRESHOLD_LEVEL if self.board["disch"] else Ne555.TRIGGER_LEVEL
-        self.board.drive("c", level)
-        swing_s = self.rc.charge_s if self.board["disch"] else self.rc.discharge_s
-        self._comparator.start(swing_s(level))
-        self._show()
+        assert self._swing is not None
+        self._swing = self._swing + 1 if self._swing + 1 < 2 * _TURN else _TURN
+        changes = _two_turns()[self._swing]
+        if changes["ne555_out"]:
+            self._comparator.start(self.rc.charge_s(Ne555.TRIGGER_LEVEL))
+        else:
+            self._comparator.start(self.rc.discharge_s(Ne555.THRESHOLD_LEVEL))
+        self._show(changes)
 
-    def _show(self) -> None:
-        for led in LEDS:
-            self._sim.set(led, self.board[led] if self.board else 0)
-        for wire, net in INNER.items():
-            self._sim.set(wire, self.board[net] if self.board else 0)
+    def _show(self, changes: Mapping[str, float]) -> None:
+        for wire, level in changes.items():
+            self._sim.set(wire, level)

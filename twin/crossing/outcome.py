@@ -213,9 +213,9 @@ def _is_counted(run: Evidence, train: Train) -> bool:
 
 
 def _axles(run: Evidence, train: Train, until_s: float) -> int:
-    if not _is_counted(run, train):
+    tally = run.trace.waves.get(f"{train.track}_{train.side}_axles")  # A brief run has none.
+    if tally is None or not _is_counted(run, train):
         return 0
-    tally = run.trace[f"{train.track}_{train.side}_axles"]
     start_s, end_s = train.start_s - 1e-6, until_s - 1e-6  # just ahead of each first axle
     before = tally.before(start_s)
     return int(max([before, *(count for _, count in tally.changes(start_s, end_s))]) - before)

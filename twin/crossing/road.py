@@ -25,8 +25,9 @@ class BarrierTimes:
 class Lamps:
     """Rings the bell and flashes the two lamps in turn while `warning` is on."""
 
-    def __init__(self, sim: Simulation) -> None:
+    def __init__(self, sim: Simulation, *, flashing: bool = True) -> None:
         self._sim = sim
+        self._flashing = flashing
         self._flasher = Timer(sim, self._flash, endless=True)
         for wire in "bell", "lamp_left", "lamp_right":
             sim.wire(wire)
@@ -36,7 +37,7 @@ class Lamps:
     def _switch(self) -> None:
         sim = self._sim
         sim.set("bell", sim["warning"])
-        if sim["warning"]:
+        if sim["warning"] and self._flashing:
             self._flash()
         else:
             self._flasher.stop()

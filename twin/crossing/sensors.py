@@ -1,13 +1,17 @@
 """Turns the movements of trains into the signals of wheel sensors and track circuits."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
+from enum import Enum, auto
 from functools import lru_cache, partial
+from itertools import product
 from math import inf
 from operator import itemgetter
 from typing import Literal
 
 from twin.crossing.amplifier import Channel
+from twin.crossing.brief import plain_trains
+from twin.crossing.counting import INWARD, OUTWARD, passing
 from twin.crossing.heads import heads
 from twin.crossing.site import SIDES, Side, Site, Train
 from twin.simulation import Action, Simulation
@@ -16,9 +20,18 @@ from twin.stock import Axles, length_m
 # Both assumed.
 CIRCUIT_BEYOND_TRAP_M = 10.0
 CIRCUIT_BEYOND_ROAD_M = 5.0
+_NEARS_M = CIRCUIT_BEYOND_TRAP_M + 1
 
 # An edge due at time 0 can come out just below it by rounding, and must still be an edge.
 _ROUNDING_S = 1e-9
+
+
+class Detail(Enum):
+    """How much a run works out. The lesser ones are far quicker."""
+
+    FULL = auto()
+    BRIEF = auto()  # No lamp flashes, no tally is kept, and plain trains make no pulses.
+    NO_WHEELS = auto()  # for where no logic listens to the heads
 
 
 @dataclass(frozen=True)
@@ -68,28 +81,29 @@ def occupancy(site: Site, train: Train, zone: Zone) -> list[tuple[float, float]]
 
 @lru_cache(maxsize=4)  # A short scenario is run several times over, for the twins and the logic.
 def _occupancies(site: Site, train: Train, wheels: bool) -> dict[Zone, list[tuple[float, float]]]:
-    sensed = (zone for zone in zones(site, train.track) if wheels or zone.senses != "wheel")
-    return {zone: occupancy(site, train, zone) for zone in sensed}
+    return {
+        zone: occupancy(site, train, zone) if wheels or zone.senses != "wheel" else []
+        for zone in zones(site, train.track)
+    }
 
 
 class Sensors:
-    """Drives each zone's wire to 1 while anything is in it, through the amplifier if any.
-
-    Without `wheels` the heads see nothing, which is far quicker where no logic listens to them.
-    """
+    """Drives each zone's wire to 1 while anything is in it, through the amplifier if any."""
 
     def __init__(
-        self, sim: Simulation, site: Site, trains: Sequence[Train], *, wheels: bool = True
+        self, sim: Simulation, site: Site, trains: Sequence[Train], detail: Detail = Detail.FULL
     ) -> None:
         self._sim = sim
-        self._wheels = wheels
+        self._wheels = detail != Detail.NO_WHEELS
+        plain = plain_trains(site, trains, _NEARS_M) if detail == Detail.BRIEF else ()
+        self._by_axle = {train.name for train in plain}
         self._site = replace(site, relays=None)  # which cannot be hashed
         self.zones = {track: list(zones(site, track)) for track in site.track_names}
         self._inside = {zone.wire: 0 for each in self.zones.values() for zone in each}
         self._channels: dict[str, Channel] = {}
         for train in trains:
             # A train's edges are worked out as it nears, which keeps the queue short all day.
-            nears_s = train.stays(site, margin_m=CIRCUIT_BEYOND_TRAP_M + 1)[0][0]
+            nears_s = train.stays(site, margin_m=_NEARS_M)[0][0]
             if nears_s > 0:
                 sim.at(nears_s, partial(self._book, train))
             else:
@@ -110,8 +124,11 @@ class Sensors:
             self._sim.set(wire, 1 if inside > 0 else 0)
 
     def _book(self, train: Train) -> None:
+        by_axle = train.name in self._by_axle
         edges: list[tuple[float, Action]] = []
-        for zone, spans in _occupancies(self._site, train, self._wheels).items():
+        for zone, spans in _occupancies(self._site, train, self._wheels and not by_axle).items():
+            if by_axle and zone.wire.endswith("near"):
+                edges += self._axles(train, zone)
             enter, leave = partial(self.move, zone.wire, 1), partial(self.move, zone.wire, -1)
             for enters_s, leaves_s in spans:
                 # A wheel that turns round on the very edge of a zone spends no time in it.
@@ -127,6 +144,14 @@ class Sensors:
                 if leaves_s < inf:
                     edges.append((leaves_s, leave))
         self._sim.play(sorted(edges, key=itemgetter(0)))
+
+    def _axles(self, train: Train, near: Zone) -> Iterable[tuple[float, Action]]:
+        """An axle counts at the outer end of the near element."""
+        inward = near.side == train.side
+        event = passing(near.wire.removesuffix("_near"), INWARD if inward else OUTWARD)
+        stretches_m = extents(self._site, train.side, train.axles_m, near)
+        places_m = map(itemgetter(0 if inward else 1), stretches_m)
+        return product(train.motion.times_at(places_m), self._sim.watchers(event))
 
     def _move_last(self, wire: str) -> None:
         self._sim.at(self._sim.now_s, partial(self.move, wire, 1))

@@ -15,7 +15,7 @@ from twin.crossing.faults import Fault, Scene
 from twin.crossing.guarded.logic import GuardedLogic
 from twin.crossing.pump import pump
 from twin.crossing.road import Barrier, Lamps
-from twin.crossing.sensors import Sensors
+from twin.crossing.sensors import Detail, Sensors
 from twin.crossing.signals import Signals
 from twin.crossing.site import LEDS, SIDES, Site, Train
 from twin.relays import Relay, RelayUnit
@@ -43,8 +43,7 @@ def build_world(
     presses: Sequence[Press] = (),
     faults: Sequence[Fault] = (),
     retimed: Mapping[str, Relay] | None = None,
-    *,
-    wheels: bool = True,
+    detail: Detail = Detail.FULL,
 ) -> Sensors:
     """Everything but the controller and the display, which may be the twin's or the gateware.
 
@@ -58,7 +57,7 @@ def build_world(
     for press in presses:  # One that begins as another ends leaves no gap.
         if press.for_s < inf:
             sim.at(press.at_s + press.for_s, partial(_press, sim, press.wire, held, -1))
-    sensors = Sensors(sim, site, trains, wheels=wheels)
+    sensors = Sensors(sim, site, trains, detail)
     for track, side in site.signals:
         for wire in "through", "ready":
             sim.wire(f"{track}_{side}_{wire}")
@@ -87,22 +86,25 @@ def build_world(
             sim.wire(f"feed_{side}")
     for fault in faults:
         fault.inject(scene)
-    Lamps(sim)
+    Lamps(sim, flashing=detail != Detail.BRIEF)
     if site.barriers:
         Barrier(sim, site.barrier)
     _count_leds(sim, site)
     return sensors
 
 
-def build_logic(sim: Simulation, site: Site, astable: Astable | None = None) -> None:
+def build_logic(
+    sim: Simulation, site: Site, astable: Astable | None = None, detail: Detail = Detail.FULL
+) -> None:
+    build = partial(_build_channel, site=site, astable=astable, detail=detail)
     if site.channels == 2:
-        Duplex(sim, site, partial(_build_channel, site=site, astable=astable))
+        Duplex(sim, site, build)
     else:
-        _build_channel(sim, site, astable)
+        build(sim)
 
 
-def _build_channel(sim: Simulation, site: Site, astable: Astable | None) -> None:
-    for track in site.track_names:
+def _build_channel(sim: Simulation, site: Site, astable: Astable | None, detail: Detail) -> None:
+    for track in site.track_names if detail != Detail.BRIEF else ():
         Tally(sim, site, track)
     if site.policy == "guarded":
         GuardedLogic(sim, site)

@@ -44,7 +44,7 @@ from twin.crossing.evidence import Evidence, signals_passed
 from twin.crossing.faults import Fault, Stuck
 from twin.crossing.guarded.follower import DECISION_S
 from twin.crossing.relay_rules import SETTLE
-from twin.crossing.sensors import Sensors
+from twin.crossing.sensors import Detail, Sensors
 from twin.crossing.site import Site, Train
 from twin.relays import Relay
 from twin.simulation import Simulation
@@ -63,7 +63,7 @@ class Crossing(Pictured, Explained, Failable, Randomised, Accepted, Divided):
     outages_s: Sequence[float] = ()  # when a line that shares the chip loses its power
     retimed: Mapping[str, Relay] = field(default_factory=dict)
     reading_notes: Sequence[str] = ()  # what was done to the recorded runs
-    wheels: bool = True  # whether the heads see the trains
+    detail: Detail = Detail.FULL
 
     @property
     def rules(self) -> Sequence[str]:
@@ -94,6 +94,13 @@ class Crossing(Pictured, Explained, Failable, Randomised, Accepted, Divided):
     def standard(self) -> "Crossing | None":
         return replace(self, site=replace(self.site, relays=None)) if self.site.relays else None
 
+    @property
+    def brief(self) -> "Crossing":
+        """Only a crossing in good order can do without the pulses."""
+        disturbed = self.faults or self.bench.glitches or self.outages_s
+        switched = not all(press.is_request for press in self.presses)
+        return self if disturbed or switched else replace(self, detail=Detail.BRIEF)
+
     def block(self, name: str) -> Block:
         return block(name, self.site, self.design.pins)
 
@@ -112,7 +119,7 @@ class Crossing(Pictured, Explained, Failable, Randomised, Accepted, Divided):
 
     def build_sensed_world(self, sim: Simulation) -> Sensors:
         return world.build_world(
-            sim, self.site, self.trains, self.presses, self.faults, self.retimed, wheels=self.wheels
+            sim, self.site, self.trains, self.presses, self.faults, self.retimed, self.detail
         )
 
     def build_logic(self, sim: Simulation) -> None:
@@ -120,7 +127,7 @@ class Crossing(Pictured, Explained, Failable, Randomised, Accepted, Divided):
         site = self.site
         if site.policy == "guarded" and all(t.stays(site)[-1][1] < inf for t in self.trains):
             site = replace(site, awaits_standing=True)
-        world.build_logic(sim, site, self.astable)
+        world.build_logic(sim, site, self.astable, self.detail)
 
     def judge(self, trace: Trace) -> Findings:
         run = self._evidence(trace)
@@ -198,7 +205,7 @@ class Crossing(Pictured, Explained, Failable, Randomised, Accepted, Divided):
 
     @property
     def without_wheels(self) -> "Crossing":
-        return replace(self, wheels=False)
+        return replace(self, detail=Detail.NO_WHEELS)
 
     @property
     def possible(self) -> bool:

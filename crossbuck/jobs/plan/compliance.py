@@ -53,7 +53,7 @@ def compliance(
 def _one_train(study: Study, relays: Sequence[Table]) -> Evidence:
     tables = study.scenario(study.stock[0], study.line_kmh) | {"relay": list(relays)}
     crossing = load_scenario(tables).crossing
-    return Evidence(crossing.site, crossing.trains, run_twin(crossing).trace)
+    return Evidence(crossing.site, crossing.trains, run_twin(crossing.brief).trace)
 
 
 def _measured(site: Site, run: Evidence) -> Iterator[str]:

@@ -23,7 +23,7 @@ class Passage:
 def passage(scenario: Table) -> Passage:
     """The whole run, as `simulate` makes and judges it."""
     device = load_scenario(scenario).device
-    trace = run_twin(device).trace
+    trace = run_twin(device.brief).trace
     findings = device.judge(trace)
     closed_s = sum(end_s - start_s for start_s, end_s in trace["warning"].spans())
     return Passage(
@@ -40,7 +40,7 @@ def lead_s(scenario: Table) -> float:
     assert isinstance(crossing, Crossing)
     arrival_s = crossing.trains[0].visits(crossing.site)[0].arrival_s
     sim = Simulation()
-    crossing.build_world(sim)
+    crossing.brief.build_world(sim)
     crossing.build_logic(sim)
     while not sim["warning"] and sim.now_s < arrival_s:
         sim.run_until(sim.now_s + _STRIDE_S)

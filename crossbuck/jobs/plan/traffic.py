@@ -25,7 +25,7 @@ def weigh(scenario: Scenario, study: Study) -> Iterator[PolicyOnTraffic]:
         if isinstance(line := scenario.device, LineWithCrossing):
             device = replace(line, devices=(crossing, *line.devices[1:]), bench=crossing.bench)
             device = device.driven()
-        findings = device.judge(run_twin(device).trace)
+        findings = device.judge(run_twin(device.brief).trace)
         assert findings.road is not None
         yield PolicyOnTraffic(
             policy=policy,

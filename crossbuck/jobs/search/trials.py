@@ -91,7 +91,7 @@ class Ground:
         raise InputError("no traffic could be drawn that fits this site")
 
     def _trial(self, traffic: Traffic, crossing: Crossing) -> Trial:
-        run = Evidence(self.site, crossing.trains, run_twin(crossing).trace)
+        run = Evidence(self.site, crossing.trains, run_twin(crossing.brief).trace)
         broken = self.blamed(crossing, violations(run))
         if run.overruns and self.site.policy != "guarded":  # A driver would have stopped.
             return Trial(traffic, (0, 0.0), Margins(inf, inf, inf, inf), frozenset(), [])

@@ -1,10 +1,11 @@
+from itertools import islice
 from math import inf, log, nan
 
 import pytest
 from pytest import approx
 
 from tests.chip_bench import DISPLAY_OUTPUTS, NGSPICE_RC, NGSPICE_SPANS_S, run_twin_display
-from twin.crossing.display import LEDS, Astable, Display
+from twin.crossing.display import LEDS, Astable, Display, swings
 from twin.simulation import Simulation
 
 
@@ -22,6 +23,14 @@ def test_leds_go_out_at_equal_steps_and_the_last_outlives_three_wraps():
         assert list(trace[led].spans()) == [(1, approx(1 + 3 * steps, abs=1e-12))]
     assert list(trace["led1"].spans()) == list(trace["arrow_a"].spans()) == [(1, 100)]
     assert not trace["arrow_b"].changes()
+
+
+def test_the_display_follows_its_chips_through_many_turns_of_the_counter():
+    sim = fed_from_the_start()
+    Display(sim, step_s=3)
+    for levels in islice(swings(), 130):
+        sim.run_until(sim.next_s())
+        assert {wire: sim[wire] for wire in levels} == levels
 
 
 def test_each_power_up_starts_afresh():
@@ -53,10 +62,10 @@ def test_an_initial_feed_lights_at_time_zero_and_keeps_no_run_alive():
 
 def test_astable_matches_ngspice():
     sim = fed_from_the_start()
-    display = Display(sim, step_s=3, rc=Astable(*NGSPICE_RC))
+    Display(sim, step_s=3, rc=Astable(*NGSPICE_RC))
     sim.run_until(0)
     for level, (span_s, error) in zip([1, 0, 1], NGSPICE_SPANS_S, strict=True):
-        assert display.board["clock"] == level
+        assert sim["ne555_out"] == level
         assert sim.next_s() - sim.now_s == approx(span_s, rel=error)
         sim.run_until(sim.next_s())
 

@@ -60,6 +60,7 @@ class Follower:
         self._site = site
         self._changed = changed
         self._complain = complain
+        self._call_ahead_s, self._hold_ahead_s = reach.call_ahead_s(site), reach.hold_ahead_s(site)
         self.following = True
         self._trap = 0
         self._placed = False
@@ -173,10 +174,9 @@ class Follower:
         self._changed()
 
     def _set_deadlines(self) -> None:
-        site = self._site
         self.earliest_at_s, steady_at_s = self._arrivals_s
-        call_s = min(self.earliest_at_s - reach.call_ahead_s(site), steady_at_s - site.warning_s)
-        soon_s = min(self.earliest_at_s - reach.hold_ahead_s(site), call_s)
+        call_s = min(self.earliest_at_s - self._call_ahead_s, steady_at_s - self._site.warning_s)
+        soon_s = min(self.earliest_at_s - self._hold_ahead_s, call_s)
         for timer, due_s in (self._deadline, call_s), (self._distant, soon_s):
             if due_s > self._sim.now_s:
                 timer.start(due_s - self._sim.now_s)

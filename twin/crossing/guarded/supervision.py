@@ -90,7 +90,7 @@ class Supervision:
         """A count that could not be so is left out. Its opposite at the same instant undoes it."""
         if not 0 <= section < len(self.axles):
             return
-        if self._impossible.pop((section, -change), None) is not None:
+        if self._impossible and self._impossible.pop((section, -change), None) is not None:
             return
         axles = self.axles[section] + change
         if not 0 <= axles <= (MOST_BETWEEN_HEADS if section in self._traps else MOST_AXLES):

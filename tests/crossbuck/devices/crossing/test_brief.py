@@ -1,0 +1,71 @@
+"""A brief run of the twin leaves waves out, and must change none of the others."""
+
+from dataclasses import replace
+from random import Random
+
+import pytest
+
+import crossbuck
+from crossbuck.devices.acceptance import acceptance_suite
+from crossbuck.devices.reference import run_twin
+from tests.crossbuck.devices.crossing.test_random_sites import draw_site
+
+LEFT_OUT = ("_far", "_near", "_axles", "lamp_left", "lamp_right")
+
+
+def pulses_saved(device):
+    """Checks that the two runs are alike, and gives the share of the pulses that were left out."""
+    whole, brief = run_twin(device).trace, run_twin(device.brief).trace
+    assert brief.end_s == whole.end_s
+    for name, wave in whole.waves.items():
+        assert name.endswith(LEFT_OUT) or brief[name] == wave, name
+    full, short = device.judge(whole), device.judge(brief)
+    assert replace(short, trains=()) == replace(full, trains=())
+    assert [replace(row, axles=0) for row in short.trains] == [
+        replace(row, axles=0) for row in full.trains
+    ]
+    made, kept = (
+        sum(len(wave.times_s) for name, wave in trace.waves.items() if name.endswith("_near"))
+        for trace in (whole, brief)
+    )
+    return 1 - kept / made if made else 0
+
+
+def one_train(policy, site=(), **train):
+    train = {"stock": "railcar", "speed_kmh": 60, "at_s": 5} | train
+    if "axles_m" in train:
+        del train["stock"]
+    tables = {"site": {"policy": policy, **dict(site)}, "train": [train]}
+    return crossbuck.load_scenario(tables).device
+
+
+def test_on_random_sites_and_traffic():
+    saved = []
+    for seed in range(40):
+        site, rng = crossbuck.load_scenario(draw_site(seed)), Random(seed)
+        saved.append(
+            pulses_saved(crossbuck.load_scenario(site.device.draw(site.tables, rng, 2)).device)
+        )
+    assert {0, 1} < set(saved)  # none of the trains, all of them, and some
+
+
+def test_on_the_failures_and_odd_trains_of_an_acceptance_suite():
+    site = crossbuck.load_scenario({"site": {"policy": "guarded"}})
+    cases = [each.device for each, _ in acceptance_suite(site, strict=True)]
+    assert {0, 1} <= {pulses_saved(case) for case in cases if case.brief is not case}
+
+
+@pytest.mark.parametrize("policy", ["fixed-time", "guarded"])
+@pytest.mark.parametrize(
+    ("train", "saved"),
+    [
+        ({}, 1),
+        ({"site": {"channels": 2}, "speed_kmh": 130}, 1),
+        ({"at_s": 0}, 0),  # It is in the site before the logic listens.
+        ({"speed_kmh": 0.7}, 0),  # One wheel covers a head for over a second.
+        ({"speed_kmh": 1, "axles_m": [1, 4.2, 7.4]}, 0),  # The trap's two heads take turns.
+    ],
+    ids=str,
+)
+def test_only_a_train_that_cannot_look_like_a_stuck_head_is_told_by_the_axle(policy, train, saved):
+    assert pulses_saved(one_train(policy, **train)) == saved
