@@ -10,6 +10,9 @@ PIP := $(BIN)/pip install --quiet --disable-pip-version-check -c requirements.tx
 verify: $(INSTALLED)
 	$(BIN)/crossbuck verify
 
+# Tests start Python hundreds of times, so it must not compile the source anew each time.
+unexport PYTHONDONTWRITEBYTECODE
+
 test: $(READY)
 	$(BIN)/pytest -n auto --dist worksteal -m "not campaign"
 

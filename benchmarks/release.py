@@ -12,6 +12,7 @@ import tarfile
 import tempfile
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
 from io import BytesIO
 from pathlib import Path
 
@@ -38,6 +39,8 @@ lanes_of(crossbuck.load_scenario("four.toml").device.design)
 """
 RANDOM_TRAINS = {"now": 2000, "release": 60}
 
+Pair = tuple[float, float]
+
 
 @dataclass(frozen=True)
 class Tree:
@@ -51,7 +54,7 @@ class Tree:
         ran = subprocess.run(
             [sys.executable, *arguments],
             cwd=self.folder,
-            env=os.environ | {"PYTHONPATH": str(self.source)},
+            env=os.environ | {"PYTHONPATH": str(self.source), "PYTHONDONTWRITEBYTECODE": ""},
             capture_output=True,
             text=True,
             check=False,
@@ -61,47 +64,57 @@ class Tree:
         after = resource.getrusage(resource.RUSAGE_CHILDREN)
         return after.ru_utime + after.ru_stime - before.ru_utime - before.ru_stime, ran.stdout
 
-    def command(self, line: str, rounds: int = 1) -> float:
+    def command(self, line: str) -> float:
         statuses = (0, 1) if line.startswith("simulate") else (0,)  # The paper's site breaks rules.
-        runs = (
-            self.python("-m", "crossbuck", *line.split(), statuses=statuses) for _ in range(rounds)
-        )
-        return min(cpu_s for cpu_s, _ in runs)
+        return self.python("-m", "crossbuck", *line.split(), statuses=statuses)[0]
 
 
-def regression(now: Tree, release: Tree) -> tuple[float, float]:
-    return now.command("verify --jobs 1", 2), now.command("verify --jobs 1 --engine native", 2)
+def in_turn(rounds: int, ours: Callable[[], float], theirs: Callable[[], float]) -> Pair:
+    """The round with the median ratio. A machine's speed drifts, so the two take turns."""
+    pairs = sorted(((ours(), theirs()) for _ in range(rounds)), key=lambda pair: pair[0] / pair[1])
+    return pairs[rounds // 2]
 
 
-def random_trains(now: Tree, release: Tree) -> tuple[float, float]:
+def regression(now: Tree, release: Tree) -> Pair:
+    cocotb, native = (
+        partial(now.command, f"verify --jobs 1 --engine {engine}") for engine in ("cocotb", "native")
+    )
+    cocotb(), native()  # to build the models
+    return in_turn(3, cocotb, native)
+
+
+def random_trains(now: Tree, release: Tree) -> Pair:
     """For each train, less what it takes to start."""
     now.python("-c", BUILD_LANES)
     found = []
     for tree, trains in zip((now, release), RANDOM_TRAINS.values(), strict=True):
-        start_s = tree.command("verify four.toml --jobs 1 --random 1", 2)
+        start_s = min(tree.command("verify four.toml --jobs 1 --random 1") for _ in range(2))
         whole_s = tree.command(f"verify four.toml --jobs 1 --random {trains}")
         found.append((whole_s - start_s) / (trains - 1))
     return found[0], found[1]
 
 
-def twin_alone(now: Tree, release: Tree) -> tuple[float, float]:
+def twin_alone(now: Tree, release: Tree) -> Pair:
     def a_train_s(tree: Tree) -> float:
-        return min(float(tree.python("-c", TWIN_ALONE, "day4.toml")[1]) for _ in range(2)) / 200
+        return float(tree.python("-c", TWIN_ALONE, "day4.toml")[1]) / 200
 
-    return a_train_s(now), a_train_s(release)
-
-
-def report(now: Tree, release: Tree) -> tuple[float, float]:
-    return now.command("simulate day.toml --html day.html", 3), now.command("simulate day.toml", 3)
+    return in_turn(3, partial(a_train_s, now), partial(a_train_s, release))
 
 
-def help_text(now: Tree, release: Tree) -> tuple[float, float]:
-    peer_s = min(now.python("-c", "import typer, rich.console, rich.table")[0] for _ in range(7))
-    return now.command("--help", 7), peer_s
+def report(now: Tree, release: Tree) -> Pair:
+    line = "simulate day.toml"
+    return in_turn(7, partial(now.command, f"{line} --html day.html"), partial(now.command, line))
+
+
+def help_text(now: Tree, release: Tree) -> Pair:
+    def peer() -> float:
+        return now.python("-c", "import typer, rich.console, rich.table")[0]
+
+    return in_turn(7, partial(now.command, "--help"), peer)
 
 
 # Each row's title, what it is set beside, and the most that the ratio of the two may be.
-ROWS: dict[Callable[[Tree, Tree], tuple[float, float]], tuple[str, str, float]] = {
+ROWS: dict[Callable[[Tree, Tree], Pair], tuple[str, str, float]] = {
     regression: ("verify, under cocotb", "natively", 2),
     random_trains: ("--random on four traps, a train", "the release", 1 / 4),
     twin_alone: ("the twin on four traps, a train", "the release", 1 / 2),

@@ -5,6 +5,7 @@ import json
 import os
 import shutil
 from collections.abc import Callable, Iterable
+from functools import lru_cache
 from pathlib import Path
 
 from filelock import FileLock, Timeout
@@ -14,6 +15,7 @@ from crossbuck.base import progress
 from crossbuck.base.errors import ToolError
 
 _MANIFEST = ".manifest"
+_LARGE_BYTES = 2**24
 
 
 def root() -> Path:
@@ -74,7 +76,16 @@ def _contents(folder: Path) -> dict[str, str]:
 
 
 def _state(path: Path) -> str:
-    return digest_of(path) + " runs" * os.access(path, os.X_OK)
+    found = path.stat()
+    stamp = found.st_ino, found.st_size, found.st_ctime_ns
+    digest = _digest_while(path, stamp) if found.st_size > _LARGE_BYTES else digest_of(path)
+    return digest + " runs" * os.access(path, os.X_OK)
+
+
+@lru_cache
+def _digest_while(path: Path, stamp: object) -> str:
+    """A process reads a large file again only if it has been written to since."""
+    return digest_of(path)
 
 
 def _is_whole(folder: Path) -> bool:

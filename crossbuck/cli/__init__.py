@@ -1,5 +1,6 @@
 """The command line: one module a command, each a thin layer over a function of the package."""
 
+import gc
 import io
 import signal
 import sys
@@ -88,6 +89,7 @@ def _complain(message: object, *_: object) -> None:
 
 
 def main() -> None:
+    gc.set_threshold(50_000)  # Python's own 700 has it walk long traces and netlists over and over.
     warnings.showwarning = _complain  # type: ignore[assignment]
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")  # a name may not fit the locale
