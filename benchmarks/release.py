@@ -77,7 +77,8 @@ def in_turn(rounds: int, ours: Callable[[], float], theirs: Callable[[], float])
 
 def regression(now: Tree, release: Tree) -> Pair:
     cocotb, native = (
-        partial(now.command, f"verify --jobs 1 --engine {engine}") for engine in ("cocotb", "native")
+        partial(now.command, f"verify --jobs 1 --engine {engine}")
+        for engine in ("cocotb", "native")
     )
     cocotb(), native()  # to build the models
     return in_turn(3, cocotb, native)

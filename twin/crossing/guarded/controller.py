@@ -19,14 +19,17 @@ class GuardedController:
     """Drives `<track>_fault`, and says whether it is `safe` for the road to be open.
 
     The display reads `showing`. No train can arrive before `earliest_at_s`, or, if it sets back,
-    within `unseen_s` of now.
+    within `unseen_s` of now. `moved` is called in place of `changed` if only the first is new.
     """
 
-    def __init__(self, sim: Simulation, site: Site, track: str, changed: Action) -> None:
+    def __init__(
+        self, sim: Simulation, site: Site, track: str, changed: Action, moved: Action
+    ) -> None:
         self._sim = sim
         self._site = site
         self._track = track
         self._changed = changed
+        self._moved = moved
         self._reset = f"{track}_reset"
         self._heads = {side: list(heads(site, track, side)) for side in SIDES}
         self._release = {side: release_head(site, track, side) for side in SIDES}
@@ -92,7 +95,10 @@ class GuardedController:
             self.signals[side].committed = True
         if first:
             own = self._site.on(side)
-            self._followed = side, Follower(self._sim, own, self._decide, self._complain)
+            self._followed = (
+                side,
+                Follower(self._sim, own, self._decide, self._move, self._complain),
+            )
         elif self._followed and self._followed[0] == side:
             follower = self._followed[1]
             if direction != INWARD or (head == SIGNAL and not self.signals[side].proceed):
@@ -123,6 +129,11 @@ class GuardedController:
                 self._too_soon[side].start(QUICKEST_SHARE * run_m / self._site.setting_back_mps)
             elif head == ROAD and self._too_soon[side].running:
                 self._counts.complain(Cause.OVERSPEED)
+
+    def _move(self, earliest_at_s: float) -> None:
+        if self.earliest_at_s > -inf:  # Nothing could come sooner than the train that is followed.
+            self.earliest_at_s = earliest_at_s
+            self._moved()
 
     def _complain(self, cause: Cause) -> None:
         self._counts.complain(cause)

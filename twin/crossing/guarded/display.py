@@ -30,6 +30,8 @@ class GuardedDisplay:
     def refresh(self) -> None:
         sim, step_s = self._sim, self._site.step_s
         showing = {side for controller in self.controllers for side in controller.showing}
+        if not (showing or self._lit):
+            return
         lit = 0
         self._next_step.stop()
         if showing:

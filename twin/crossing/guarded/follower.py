@@ -49,16 +49,22 @@ class _WorstCase:
 class Follower:
     """Made as a train's first axle passes the outermost head, and told of each axle after it.
 
-    `site` is that side's view of it. `changed` is called when `waiting`, `calls_soon` or
-    `earliest_at_s` may have changed by themselves.
+    `site` is that side's view of it. `changed` is called when `waiting` or `calls_soon` changes
+    by itself, and `moved` when only `earliest_at_s` does.
     """
 
     def __init__(
-        self, sim: Simulation, site: Site, changed: Action, complain: Callable[[Cause], None]
+        self,
+        sim: Simulation,
+        site: Site,
+        changed: Action,
+        moved: Callable[[float], None],
+        complain: Callable[[Cause], None],
     ) -> None:
         self._sim = sim
         self._site = site
         self._changed = changed
+        self._moved = moved
         self._complain = complain
         self._call_ahead_s, self._hold_ahead_s = reach.call_ahead_s(site), reach.hold_ahead_s(site)
         self.following = True
@@ -170,8 +176,12 @@ class Follower:
             self._deciding.start(self._sim.decision_s)
 
     def _decide(self) -> None:
+        before = self.waiting, self.calls_soon
         self._set_deadlines()
-        self._changed()
+        if before == (self.waiting, self.calls_soon):
+            self._moved(self.earliest_at_s)
+        else:
+            self._changed()
 
     def _set_deadlines(self) -> None:
         self.earliest_at_s, steady_at_s = self._arrivals_s

@@ -17,7 +17,8 @@ class GuardedLogic:
         self._sim = sim
         self._closed = False
         self._tracks = {
-            track: GuardedController(sim, site, track, self._drive) for track in site.track_names
+            track: GuardedController(sim, site, track, self._drive, lambda: self._display.refresh())
+            for track in site.track_names
         }
         self._display = GuardedDisplay(sim, site, list(self._tracks.values()))
         self._read_back = ReadBack(sim, site, self._drive) if site.read_back else None
