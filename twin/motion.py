@@ -166,6 +166,9 @@ class Motion:
     def times_at(self, places_m: Iterable[float]) -> list[float]:
         """When the nose of a train that `only_goes_on` passes each place."""
         (_, pieces, reaches_m), first = self._legs[0], self.pieces[0]
+        if len(self.pieces) == 1 and not first.accel_mps2:
+            start_s, from_m, speed_mps = first.start_s, first.position_m, first.speed_mps
+            return [start_s + (at_m - from_m) / speed_mps for at_m in places_m]
         return [
             pieces[bisect_left(reaches_m, at_m)].time_at(at_m)
             if at_m > first.position_m

@@ -134,25 +134,26 @@ class Simulation(dict[str, float]):
 
     def play(self, actions: Sequence[tuple[float, Action]]) -> None:
         """As `at` for each of many actions, which are in order of time; but much quicker."""
-        ticket, queue, done = next(self._order), self._queue, 0
-
-        def go_on() -> None:
-            nonlocal done
-            while True:
-                actions[done][1]()
-                done += 1
-                if done == len(actions):
-                    return
-                time_s = actions[done][0]
-                if time_s > self._until_s or (queue and time_s >= queue[0][0]):
-                    heappush(queue, (max(time_s, self.now_s), ticket, go_on, False))
-                    return
-                if time_s > self.now_s:
-                    self.now_s = time_s
-
         if actions:
-            heappush(queue, (max(actions[0][0], self.now_s), ticket, go_on, False))
+            self._resume(list(reversed(actions)), next(self._order))
             self.at(actions[-1][0], lambda: None)  # so that `busy_until_s` knows of the last
+
+    def _resume(self, stack: list[tuple[float, Action]], ticket: int) -> None:
+        go_on: Action = partial(self._go_on, stack, ticket)
+        heappush(self._queue, (max(stack[-1][0], self.now_s), ticket, go_on, False))
+
+    def _go_on(self, stack: list[tuple[float, Action]], ticket: int) -> None:
+        """Runs actions from the top of the stack, until something else is due."""
+        queue = self._queue
+        stack.pop()[1]()
+        while stack:
+            time_s = stack[-1][0]
+            if time_s > self._until_s or (queue and time_s >= queue[0][0]):
+                self._resume(stack, ticket)
+                return
+            if time_s > self.now_s:
+                self.now_s = time_s
+            stack.pop()[1]()
 
     def cancel(self, ticket: int) -> None:
         self._cancelled.add(ticket)

@@ -67,8 +67,9 @@ class Controller:
         self._note(direction, entered_trap=direction != INWARD)
 
     def _note(self, direction: int, *, entered_trap: bool) -> None:
-        self._between += 1 if entered_trap else -1
-        self._between = min(max(self._between, 0), MOST_BETWEEN_HEADS)
+        between = self._between + (1 if entered_trap else -1)
+        if 0 <= between <= MOST_BETWEEN_HEADS:
+            self._between = between
         if direction == INWARD:
             self._same_train.start(TRAIN_GAP_S)
 

@@ -33,7 +33,6 @@ class Evidence:
         self._arrivals_s = [visit.arrival_s for _, visit in self.visits]
         self._warnings = list(trace["warning"].spans())
         self._warning_ends_s = [end_s for _, end_s in self._warnings]
-        self._approaches = {side: _Spans(self._approaching(side)) for side in SIDES}
 
     def warning_for(self, time_s: float) -> tuple[float, float] | None:
         """The start and end of the warning that is on at a time, or else of the next one."""
@@ -47,6 +46,10 @@ class Evidence:
     def approaching(self, side: Side, time_s: float) -> list[Train]:
         """The trains that have come in on a side and not yet cleared the road or backed out."""
         return self._approaches[side].holding(time_s)
+
+    @cached_property
+    def _approaches(self) -> "dict[Side, _Spans]":
+        return {side: _Spans(self._approaching(side)) for side in SIDES}
 
     @cached_property
     def outside(self) -> dict[str, str]:

@@ -1,6 +1,6 @@
 """Turns the movements of trains into the signals of wheel sensors and track circuits."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from enum import Enum, auto
 from functools import lru_cache, partial
@@ -81,10 +81,8 @@ def occupancy(site: Site, train: Train, zone: Zone) -> list[tuple[float, float]]
 
 @lru_cache(maxsize=4)  # A short scenario is run several times over, for the twins and the logic.
 def _occupancies(site: Site, train: Train, wheels: bool) -> dict[Zone, list[tuple[float, float]]]:
-    return {
-        zone: occupancy(site, train, zone) if wheels or zone.senses != "wheel" else []
-        for zone in zones(site, train.track)
-    }
+    sensed = (zone for zone in zones(site, train.track) if wheels or zone.senses != "wheel")
+    return {zone: occupancy(site, train, zone) for zone in sensed}
 
 
 class Sensors:
@@ -95,8 +93,7 @@ class Sensors:
     ) -> None:
         self._sim = sim
         self._wheels = detail != Detail.NO_WHEELS
-        plain = plain_trains(site, trains, _NEARS_M) if detail == Detail.BRIEF else ()
-        self._by_axle = {train.name for train in plain}
+        plain = set(plain_trains(site, trains, _NEARS_M) if detail == Detail.BRIEF else ())
         self._site = replace(site, relays=None)  # which cannot be hashed
         self.zones = {track: list(zones(site, track)) for track in site.track_names}
         self._inside = {zone.wire: 0 for each in self.zones.values() for zone in each}
@@ -104,7 +101,9 @@ class Sensors:
         for train in trains:
             # A train's edges are worked out as it nears, which keeps the queue short all day.
             nears_s = train.stays(site, margin_m=_NEARS_M)[0][0]
-            if nears_s > 0:
+            if train in plain:
+                sim.at(nears_s, partial(self._book_axles, train))
+            elif nears_s > 0:
                 sim.at(nears_s, partial(self._book, train))
             else:
                 self._book(train)
@@ -124,11 +123,8 @@ class Sensors:
             self._sim.set(wire, 1 if inside > 0 else 0)
 
     def _book(self, train: Train) -> None:
-        by_axle = train.name in self._by_axle
         edges: list[tuple[float, Action]] = []
-        for zone, spans in _occupancies(self._site, train, self._wheels and not by_axle).items():
-            if by_axle and zone.wire.endswith("near"):
-                edges += self._axles(train, zone)
+        for zone, spans in _occupancies(self._site, train, self._wheels).items():
             enter, leave = partial(self.move, zone.wire, 1), partial(self.move, zone.wire, -1)
             for enters_s, leaves_s in spans:
                 # A wheel that turns round on the very edge of a zone spends no time in it.
@@ -145,13 +141,21 @@ class Sensors:
                     edges.append((leaves_s, leave))
         self._sim.play(sorted(edges, key=itemgetter(0)))
 
-    def _axles(self, train: Train, near: Zone) -> Iterable[tuple[float, Action]]:
-        """An axle counts at the outer end of the near element."""
-        inward = near.side == train.side
-        event = passing(near.wire.removesuffix("_near"), INWARD if inward else OUTWARD)
-        stretches_m = extents(self._site, train.side, train.axles_m, near)
-        places_m = map(itemgetter(0 if inward else 1), stretches_m)
-        return product(train.motion.times_at(places_m), self._sim.watchers(event))
+    def _book_axles(self, train: Train) -> None:
+        """For a plain train. An axle counts at the outer end of a head's near element."""
+        actions: list[tuple[float, Action]] = []
+        for zone in self.zones[train.track]:
+            if zone.senses != "wheel":
+                [(enters_s, leaves_s)] = occupancy(self._site, train, zone)
+                actions.append((enters_s, partial(self.move, zone.wire, 1)))
+                actions.append((leaves_s, partial(self.move, zone.wire, -1)))
+            elif zone.wire.endswith("_near"):
+                inward = zone.side == train.side
+                at_m = zone.from_m if inward else self._site.road_width_m - zone.from_m
+                times_s = train.motion.times_at([at_m + axle_m for axle_m in train.axles_m])
+                event = passing(zone.wire.removesuffix("_near"), INWARD if inward else OUTWARD)
+                actions += product(times_s, self._sim.watchers(event))
+        self._sim.play(sorted(actions, key=itemgetter(0)))
 
     def _move_last(self, wire: str) -> None:
         self._sim.at(self._sim.now_s, partial(self.move, wire, 1))

@@ -10,6 +10,7 @@ from twin.simulation import Simulation, Timer
 
 SENSING_ALLOWANCE_S = 0.002
 _ROUNDING_S = 1e-5
+_ARROWS = {side: f"arrow_{side}" for side in SIDES}
 
 
 class GuardedDisplay:
@@ -24,8 +25,8 @@ class GuardedDisplay:
         self._lit = 0
         self._next_step = Timer(sim, self.refresh)
         self.controllers = controllers
-        for side in SIDES:
-            sim.wire(f"arrow_{side}")
+        for arrow in _ARROWS.values():
+            sim.wire(arrow)
 
     def refresh(self) -> None:
         sim, step_s = self._sim, self._site.step_s
@@ -42,8 +43,8 @@ class GuardedDisplay:
             lit = min(max(ceil((promise_s - _ROUNDING_S) / step_s), 1), self._lit or LEDS)
             if lit > 1 and left_s < inf:
                 self._next_step.start(left_s - (lit - 1) * step_s)
-        for side in SIDES:
-            sim.set(f"arrow_{side}", int(side in showing))
+        for side, arrow in _ARROWS.items():
+            sim.set(arrow, int(side in showing))
         for number in range(min(lit, self._lit), max(lit, self._lit)):
             sim.set(f"led{number + 1}", int(number < lit))
         self._lit = lit
