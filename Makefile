@@ -5,13 +5,13 @@ INSTALLED := $(VENV)/.installed
 READY := $(VENV)/.ready
 PIP := $(BIN)/pip install --quiet --disable-pip-version-check -c requirements.txt
 
+# Tests start Python hundreds of times, and it must not compile the source anew each time.
+unexport PYTHONDONTWRITEBYTECODE
+
 .PHONY: verify test lint campaigns benchmarks long-campaign mutants
 
 verify: $(INSTALLED)
 	$(BIN)/crossbuck verify
-
-# Tests start Python hundreds of times, so it must not compile the source anew each time.
-unexport PYTHONDONTWRITEBYTECODE
 
 test: $(READY)
 	$(BIN)/pytest -n auto --dist worksteal -m "not campaign"
@@ -32,6 +32,7 @@ benchmarks: $(READY)
 	$(BIN)/python benchmarks/faults.py
 	$(BIN)/python benchmarks/captures.py
 	$(BIN)/python benchmarks/release.py
+	$(BIN)/python -m benchmarks.suite
 
 long-campaign: $(READY)
 	$(BIN)/python benchmarks/campaign.py

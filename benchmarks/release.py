@@ -15,6 +15,7 @@ from dataclasses import dataclass
 from functools import partial
 from io import BytesIO
 from pathlib import Path
+from statistics import fmean
 
 ROOT = Path(__file__).parents[1]
 RELEASE = "fd8ab7e"
@@ -70,9 +71,11 @@ class Tree:
 
 
 def in_turn(rounds: int, ours: Callable[[], float], theirs: Callable[[], float]) -> Pair:
-    """The round with the median ratio. A machine's speed drifts, so the two take turns."""
-    pairs = sorted(((ours(), theirs()) for _ in range(rounds)), key=lambda pair: pair[0] / pair[1])
-    return pairs[rounds // 2]
+    """The mean of each, after a round that fills the caches. A machine's speed drifts, so they
+    take turns.
+    """
+    _, *pairs = ((ours(), theirs()) for _ in range(1 + rounds))
+    return fmean(first for first, _ in pairs), fmean(second for _, second in pairs)
 
 
 def regression(now: Tree, release: Tree) -> Pair:
@@ -80,7 +83,6 @@ def regression(now: Tree, release: Tree) -> Pair:
         partial(now.command, f"verify --jobs 1 --engine {engine}")
         for engine in ("cocotb", "native")
     )
-    cocotb(), native()  # to build the models
     return in_turn(3, cocotb, native)
 
 
@@ -104,7 +106,7 @@ def twin_alone(now: Tree, release: Tree) -> Pair:
 
 def report(now: Tree, release: Tree) -> Pair:
     line = "simulate day.toml"
-    return in_turn(7, partial(now.command, f"{line} --html day.html"), partial(now.command, line))
+    return in_turn(20, partial(now.command, f"{line} --html day.html"), partial(now.command, line))
 
 
 def help_text(now: Tree, release: Tree) -> Pair:

@@ -3,8 +3,7 @@
 from bisect import bisect_left
 from collections.abc import Iterable
 from dataclasses import asdict
-from itertools import pairwise
-from operator import ne
+from operator import ne, sub
 from typing import Any
 
 from crossbuck.base.json_form import plain
@@ -29,12 +28,12 @@ def _wave(wave: Wave, end_s: float, focus_s: float, most: int) -> dict[str, Any]
     count = len(wave.times_s)
     first = max(0, min(bisect_left(wave.times_s, focus_s) - most // 2, count - most))
     last = first + most
-    ticks = [round(time_s * TICK_HZ) for time_s in wave.times_s[first:last]]
+    ticks = [0, *(round(time_s * TICK_HZ) for time_s in wave.times_s[first:last])]
     values = [wave.values[first - 1] if first else wave.initial, *wave.values[first:last]]
     toggles = len(values) < 2 or (set(values) == {0, 1} and all(map(ne, values, values[1:])))
     return {
         "initial": values[0] + 0,  # not a bool
-        "steps": [after - before for before, after in pairwise([0, *ticks])],
+        "steps": list(map(sub, ticks[1:], ticks)),
         "values": None if toggles else [plain(value + 0) for value in values[1:]],
         "from_s": wave.times_s[first - 1] if first else 0,
         "to_s": wave.times_s[last] if last < count else end_s,

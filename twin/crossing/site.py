@@ -77,7 +77,11 @@ class Site(Layout):
 
     def sides(self, track: str) -> tuple[Side, ...]:
         """The sides from which this track's trains are meant to come."""
-        return tuple(side for name, side in self.one_way if name == track) or SIDES
+        return self._one_way.get(track, SIDES)
+
+    @cached_property
+    def _one_way(self) -> dict[str, tuple[Side, ...]]:
+        return {track: (side,) for track, side in self.one_way}
 
     @property
     def approaches(self) -> list[tuple[str, Side]]:
