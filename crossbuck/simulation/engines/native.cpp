@@ -12,11 +12,6 @@
 
 double sc_time_stamp() { return 0; }
 
-// native.py renames Verilator's ways of ending a simulation to these. Its own would end the process.
-void bench_finish(const char*, int, const char*) { throw std::runtime_error{"Verilog $finish"}; }
-void bench_stop(const char*, int, const char*, bool) { throw std::runtime_error{"Verilog $stop"}; }
-void bench_fatal(const char*, int, const char*, const char* why) { throw std::runtime_error{why}; }
-
 namespace {
 
 struct Bench {

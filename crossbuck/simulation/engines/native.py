@@ -18,7 +18,6 @@ from hdl.core import Port
 
 # The loop comes up for air after this many ticks, so that Ctrl-C is seen.
 _LONGEST_CALL_TICKS = 2**22
-_HOOKS = [f"-DVL_{end.upper()}_MT=bench_{end}" for end in ("finish", "stop", "fatal")]
 
 
 class NativeEngine:
@@ -60,9 +59,10 @@ class NativeModel:
         cls, sources: Mapping[str, str], pins: Mapping[str, Port], *, skip_idle: bool
     ) -> "NativeModel":
         library = compile_model(
-            {**sources, "ports.h": ports_header(pins), **own_sources("native.cpp")},
+            {**sources, "ports.h": ports_header(pins), **own_sources("native.cpp", "endings.h")},
             output="bench.so",
-            link_flags=["-shared", "-fno-semantic-interposition", *_HOOKS],
+            before_model=["endings.h"],
+            link_flags=["-shared", "-fno-semantic-interposition"],
         )
         return cls(library, skip_idle)
 

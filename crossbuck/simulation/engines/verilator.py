@@ -28,10 +28,14 @@ def compile_model(
     sources: Mapping[str, str],
     *,
     output: str,
+    before_model: Sequence[str] = (),
     verilator_flags: Sequence[str] = (),
     link_flags: Sequence[str] = (),
 ) -> Path:
-    """Build a program or a library from Verilog and C++ `sources`, given by name and text."""
+    """Build a program or a library from Verilog and C++ `sources`, given by name and text.
+
+    The headers `before_model` are read ahead of the code that Verilator writes.
+    """
     flags = [*_VERILATOR_FLAGS, *verilator_flags]
 
     def build(folder: Path) -> None:
@@ -42,7 +46,7 @@ def compile_model(
         verilog = [name for name in sources if not name.endswith((".cpp", ".h"))]
         run_verilator([*flags, *verilog], folder)
         # One translation unit compiles soonest, and lets the model be inlined into its loop.
-        parts = [_HEADER]
+        parts = [_HEADER, *before_model]
         parts += sorted(str(path.relative_to(folder)) for path in folder.glob("model/*.cpp"))
         parts += [name for name in sources if name.endswith(".cpp")]
         (folder / "all.cpp").write_text("".join(f'#include "{part}"\n' for part in parts))
@@ -54,9 +58,9 @@ def compile_model(
     return cached("verilator", [*_toolchain(), *flags, *link_flags, output, *texts], build) / output
 
 
-def own_sources(main: str) -> dict[str, str]:
-    """One of the C++ files of this folder, and the header that they share."""
-    return {name: Path(__file__).with_name(name).read_text() for name in ("clocking.h", main)}
+def own_sources(*names: str) -> dict[str, str]:
+    """Some C++ files of this folder, and the header that all engines share."""
+    return {name: Path(__file__).with_name(name).read_text() for name in ("clocking.h", *names)}
 
 
 def stopped(output: str) -> CrossbuckError | None:

@@ -3,6 +3,7 @@ from dataclasses import replace
 import pytest
 
 import crossbuck
+from crossbuck.base import tools
 from crossbuck.devices.reference import run_twin
 from crossbuck.devices.scenario import load_scenario
 from crossbuck.simulation.engines.setup import Setup
@@ -81,3 +82,23 @@ def test_idle_cycles_change_nothing_on_any_engine(short):
     assert busy["t1_a_transit"].changes()
     for engine in "native", "cocotb", "amaranth":
         assert trace(Setup(engine), short, 7_000) == busy, engine
+
+
+@pytest.mark.parametrize("engine", ["native", "cocotb"])
+def test_a_build_uses_the_precompiled_header(engine, short, need, monkeypatch):
+    """g++ passes over one that does not suit, in silence, and takes half as long again."""
+    need("g++")
+    monkeypatch.delenv("CXX", raising=False)
+    run, sources, headers = tools.run, Setup.sources, []
+
+    def only_listing_headers(name, command, folder, **options):
+        if name != "c++":
+            return run(name, command, folder, **options)
+        headers.extend(run(name, [*command, "-H", "-fsyntax-only"], folder).stdout.splitlines())
+        raise InterruptedError
+
+    monkeypatch.setattr(tools, "run", only_listing_headers)
+    monkeypatch.setattr(Setup, "sources", lambda *given: sources(*given) | {"never_built.v": ""})
+    with pytest.raises(InterruptedError):
+        Setup(engine).build(load_scenario(short).device.design)
+    assert any(line.startswith("! ") and line.endswith(".gch") for line in headers)
