@@ -25,12 +25,14 @@ class Tolerance:
 
     `unit` is what one count of the gateware's port is worth in the twin's units. `sampling_s` is
     the part of `time_s` that comes from the gateware's seeing its inputs only on the tick.
+    A signal that `starts_with` another rises only with that one, and falls at a time of its own.
     """
 
     time_s: float
     value: float = 0.0
     unit: float = 1
     sampling_s: float = 0.0
+    starts_with: str | None = None
 
 
 @dataclass(frozen=True)

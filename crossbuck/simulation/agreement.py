@@ -7,7 +7,7 @@ from math import inf
 
 from crossbuck.devices.device import Device, Tolerance
 from crossbuck.devices.reference import Run, Sampling, run_twin_sampled, run_twin_slow
-from crossbuck.simulation.close_calls import between
+from crossbuck.simulation.close_calls import between, less_overtaken
 from crossbuck.simulation.compare import Disagreement, Margin, compare, margins
 from twin.trace import Trace
 
@@ -56,10 +56,13 @@ class Reference:
         twin = self._prompt
         tolerances = {name: each for name, each in self._tolerances.items() if name in gateware}
         found = compare(twin, gateware, tolerances)
+        if found:
+            twin = less_overtaken(twin, gateware, tolerances)
+            found = compare(twin, gateware, tolerances)
         slow_from_s = 0.0
         while found and self._decision_s:
             slow = self._run_slow(slow_from_s)
-            twin = between(twin, slow, gateware, tolerances)
+            twin = between(twin, less_overtaken(slow, gateware, tolerances), gateware, tolerances)
             found = compare(twin, gateware, tolerances)
             if found:
                 # A slow run that lost a race which the gateware won says nothing of later ones.

@@ -26,6 +26,26 @@ def between(
     return Trace(waves, prompt.end_s)
 
 
+def less_overtaken(twin: Trace, gateware: Trace, tolerances: Mapping[str, Tolerance]) -> Trace:
+    """The twin without each pulse that was over before the gateware came to start it.
+
+    The signal that it `starts_with` tells when that was, and is held to its own tolerance.
+    """
+    waves = dict(twin.waves)
+    for name, tolerance in tolerances.items():
+        if (lead := tolerance.starts_with) is None or lead not in tolerances:
+            continue
+        gone = set[float]()
+        for on_s, off_s in twin[name].spans():
+            for start_s, level in gateware[lead].changes(off_s, on_s + tolerances[lead].time_s):
+                if level and not (twin[lead].before(on_s) or gateware[name].at(start_s)):
+                    gone |= {on_s, off_s}
+        if gone:
+            edges = [edge for edge in twin[name].changes() if edge[0] not in gone]
+            waves[name] = Wave(twin[name].initial, [t for t, _ in edges], [v for _, v in edges])
+    return twin if waves == twin.waves else Trace(waves, twin.end_s)
+
+
 def _settled(
     prompt: Wave, slow: Wave, gateware: Wave, tolerance: Tolerance, end_s: float, seen_s: float
 ) -> Iterator[tuple[float, float]]:

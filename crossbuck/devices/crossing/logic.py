@@ -1,7 +1,7 @@
 """The gateware for a site, and how closely it must follow the twin."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import astuple
+from dataclasses import astuple, replace
 from math import floor
 from typing import Any
 
@@ -13,6 +13,7 @@ from hdl.crossing.duplex import BEAT_S, DuplexCore
 from hdl.crossing.guarded.core import GuardedCore
 from hdl.crossing.guarded.read_back import Sequencing
 from hdl.crossing.guarded.scale import Scale
+from hdl.crossing.pins import LEDS
 from hdl.crossing.signal import Post
 from hdl.timebase import TICK_HZ, ticks
 from twin.crossing.circuits import dynamic_pins
@@ -145,4 +146,6 @@ def tolerances(site: Site, pins: Mapping[str, Port], rounding: int = 0) -> dict[
         elif port.direction == "out":
             through_relays = beat * (site.policy != "guarded")
             found[name] = predicted(calling + through_relays + DISPLAY_TICKS)
+            if site.policy == "guarded" and name in LEDS[1:]:
+                found[name] = replace(found[name], starts_with=LEDS[0])
     return found

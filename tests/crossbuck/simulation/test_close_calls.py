@@ -48,3 +48,27 @@ def test_logic_may_win_a_race_that_the_slow_twin_loses(gateware, agrees):
 
     reference = Reference(trace([10, 50]), {"x": Tolerance(0.001)}, run_slow, 0.015)
     assert (reference.against(trace(gateware)).disagreement is None) == agrees
+
+
+@pytest.mark.parametrize(
+    ("twin", "lead", "gateware", "agrees"),
+    [
+        ([10, 10.0002], [10.0006, 50], [], True),
+        ([10, 10.0002], [10.0006, 50], [10.0006, 10.0008], True),
+        ([10, 10.0008], [10.0006, 50], [], False),  # There was time to show it.
+        ([10, 10.0002], [10.0016, 50], [], False),  # The lead is late.
+        ([10, 13], [10.0006, 50], [], False),
+        ([20, 20.0002], [10.0006, 50], [], False),  # It does not start with the lead.
+        ([10, 10.0002], [10.0006, 50], [10.0006, 13], False),
+        ([], [10.0006, 50], [10.0006, 10.0008], False),
+    ],
+)
+def test_a_pulse_may_be_missing_only_if_it_is_over_before_its_lead_has_come(
+    twin, lead, gateware, agrees
+):
+    def both(times_s, lead_s):
+        return Trace(trace(times_s).waves | {"lead": trace(lead_s)["x"]}, 100)
+
+    tolerances = {"x": Tolerance(0.001, starts_with="lead"), "lead": Tolerance(0.001)}
+    reference = Reference(both(twin, [10, 50]), tolerances, lambda _: Trace(), 0)
+    assert (reference.against(both(gateware, lead)).disagreement is None) == agrees

@@ -198,7 +198,7 @@ def test_a_slow_site_agrees_strictly_though_its_speeds_are_rounded():
 
 
 FOUND = ["race-won-then-late", "race-won-then-lost", "two-counts-at-one-instant"]
-FOUND += ["false-wheel-during-a-reading", "first-axle-missed-at-a-tie"]
+FOUND += ["false-wheel-during-a-reading", "first-axle-missed-at-a-tie", "lit-just-before-a-step"]
 
 
 @pytest.mark.parametrize("name", FOUND)
