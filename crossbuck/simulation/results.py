@@ -107,11 +107,13 @@ class Unlisted:
     sampled: int = 0
     waived: Mapping[str, int] = field(default_factory=dict)
     margins: Mapping[str, Margin] = field(default_factory=dict)
+    caveats: Sequence[str] = ()
 
     @classmethod
     def of(cls, result: ScenarioResult) -> "Unlisted":
         waived = Counter(each.rule for each in result.violations)
-        return cls(1, len(result.trains), int(result.sampled), dict(waived), result.margins)
+        trains, sampled = len(result.trains), int(result.sampled)
+        return cls(1, trains, sampled, dict(waived), result.margins, result.caveats)
 
     def __add__(self, other: "Unlisted") -> "Unlisted":
         return Unlisted(
@@ -120,6 +122,7 @@ class Unlisted:
             self.sampled + other.sampled,
             dict(Counter(self.waived) + Counter(other.waived)),
             worst_margins([self.margins, other.margins]),
+            list(dict.fromkeys([*self.caveats, *other.caveats])),
         )
 
 
@@ -251,6 +254,7 @@ class Result(Judged):
             and not any(getattr(t, "visits", True) for each in self.scenarios for t in each.trains),
         }
         own = [caveat for each in self.scenarios for caveat in each.caveats]
+        own += self.unlisted.caveats
         return [*(text for text, applies in found.items() if applies), *dict.fromkeys(own)]
 
     def to_json(self) -> dict[str, Any]:

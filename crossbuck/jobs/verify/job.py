@@ -9,14 +9,14 @@ from crossbuck.base.choices import PART_NAMES, EngineName, LevelName, SimulatorN
 from crossbuck.base.errors import InputError, ToolError
 from crossbuck.base.files import AnyPath
 from crossbuck.base.guard import guarded
-from crossbuck.base.limits import MAX_DURATION_S, MAX_RANDOM_TRAINS
+from crossbuck.base.limits import MAX_RANDOM_TRAINS
 from crossbuck.base.parallel import spread
-from crossbuck.devices.acceptance import SUITE, has_suite, is_idle
+from crossbuck.devices.acceptance import SUITE, is_idle
 from crossbuck.devices.chip.device import chip_suite
 from crossbuck.devices.chip.parts import CHIPS
 from crossbuck.devices.design import Design
 from crossbuck.devices.reference import run_twin
-from crossbuck.devices.roles import Case, Failable, randomised
+from crossbuck.devices.roles import Case, randomised
 from crossbuck.devices.scenario import Scenario, ScenarioSources, flattened, load_scenario
 from crossbuck.fpga.user.logic import Parameters, Sources, UserLogic, read_logic
 from crossbuck.jobs.verify import random_traffic
@@ -24,6 +24,7 @@ from crossbuck.jobs.verify.batches import RanAhead, batches
 from crossbuck.jobs.verify.in_lanes import lanes_of
 from crossbuck.jobs.verify.random_traffic import Campaigner
 from crossbuck.jobs.verify.selection import Selection, read
+from crossbuck.jobs.verify.unexercised import unexercised
 from crossbuck.simulation.cosim import Model
 from crossbuck.simulation.engines.setup import BuiltOnArrival, Setup
 from crossbuck.simulation.engines.verilator import lacking
@@ -31,7 +32,6 @@ from crossbuck.simulation.results import NotRun, Result, ScenarioResult, check
 from crossbuck.simulation.rules_only import check_rules, held_to
 from crossbuck.simulation.waves import reserve_waves, with_waves
 from hdl.timebase import TICK_HZ
-from twin.simulation import Simulation
 
 RULES_ONLY_TRAINS = 100
 _QUICK_CLOCK_HZ = 50_000
@@ -72,10 +72,7 @@ def verify(
     `scheduler` is the address of a Dask cluster to use in place of this machine's cores.
     """
     sources = flattened(scenarios)
-    if random is not None and (suite or len(sources) > 1):
-        raise InputError("--random takes the site of one scenario at most, and no --suite")
-    if random is not None and not 1 <= random <= MAX_RANDOM_TRAINS:
-        raise InputError(f"--random takes 1 to {MAX_RANDOM_TRAINS:,} trains, not {random}")
+    _check_random(random, len(sources), suite)
     if rules_only and (strict or not rtl):
         raise InputError("--rules-only judges the logic of --rtl, and takes no --strict")
     strict = strict or not rtl
@@ -91,7 +88,7 @@ def verify(
         if (rules_only or block) and not (scenarios or suite):
             suite = SUITE
         own, bundled = read(sources, suite)
-        sites = own if suite == SUITE else _unexercised(own, bundled, every=rules_only)
+        sites = own if suite == SUITE else unexercised(own, bundled, every=rules_only)
     logic = read_logic(rtl, top, params, ports, block)
     long = bool(random or sites or chip)
     engine = engine or ("native" if long and simulator == "verilator" else "cocotb")
@@ -143,6 +140,13 @@ def verify(
     )
 
 
+def _check_random(trains: int | None, files: int, suite: str | None) -> None:
+    if trains is not None and (suite or files > 1):
+        raise InputError("--random takes the site of one scenario at most, and no --suite")
+    if trains is not None and not 1 <= trains <= MAX_RANDOM_TRAINS:
+        raise InputError(f"--random takes 1 to {MAX_RANDOM_TRAINS:,} trains, not {trains}")
+
+
 def _suits_the_lanes(site: Scenario, trains: int, setup: Setup) -> bool:
     """A user's logic stays in the closed loop, since synthesis may read it otherwise."""
     ours = setup.engine == "native" and not setup.foreign
@@ -158,46 +162,6 @@ def _too_slow(setup: Setup, logic: UserLogic | None) -> str:
     if clock_hz and (clock_hz > _QUICK_CLOCK_HZ or clock_hz % TICK_HZ):
         return f"they could take hours at {clock_hz:,} Hz; try a clock_hz of 20,000"
     return f"{setup} would take hours" * (setup.engine == "amaranth" or setup.simulator == "icarus")
-
-
-def _unexercised(
-    own: Sequence[Scenario], bundled: Sequence[Scenario], *, every: bool
-) -> list[Scenario]:
-    """The files in which nothing happens, and one for each design that no scenario works.
-
-    With `every`, there is one for each design whatever the scenarios do.
-    """
-    sites = [each for each in own if is_idle(each)]
-    for each in own:
-        design = each.device.design
-        alike = [other for other in (*own, *bundled) if other.device.design == design]
-        covered = any(site.device.design == design for site in sites)
-        if covered or not has_suite(each):
-            continue
-        if every or not any(map(_moves_a_vital_output, alike)):
-            sites.append(each)
-    return sites
-
-
-def _moves_a_vital_output(scenario: Scenario) -> bool:
-    """A reset does not count, nor the second after it: logic that does nothing can follow one."""
-    device = scenario.device
-    if not isinstance(device, Failable):
-        return True
-    safety, sim = device.safety, device.start(Simulation(), noise=False)
-    device.build_logic(sim)
-    watched = [f"{pin}_live" if pin in safety.dynamic else pin for pin in safety.vital]
-    # It stops at the first change, so a long day costs no more than its first train.
-    while sim.busy_until_s() is not None and sim.now_s < 2 * MAX_DURATION_S:
-        sim.run_until(sim.now_s + 60)
-        resets_s = list(sim.trace["rst"].spans()) if "rst" in sim.trace else []
-        if any(
-            time_s > 0 and not any(on_s <= time_s <= off_s + 1 for on_s, off_s in resets_s)
-            for name in watched
-            for time_s in sim.trace[name].times_s
-        ):
-            return True
-    return False
 
 
 def _models(

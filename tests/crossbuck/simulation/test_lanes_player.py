@@ -9,6 +9,7 @@ from crossbuck.jobs.verify import in_lanes, random_traffic
 from crossbuck.jobs.verify.random_traffic import Campaigner
 from crossbuck.simulation.engines.setup import Setup
 from crossbuck.simulation.lanes.player import Lanes, replay
+from crossbuck.simulation.results import Campaign, Result, Unlisted
 from hdl.crossing.guarded.core import GuardedCore
 from hdl.crossing.guarded.track import Track
 from tests.planting import edit
@@ -53,6 +54,13 @@ def test_a_campaign_counts_what_it_does_not_list(small, cli, folder):
     assert len(result.scenarios) == 3
     assert result.exercised.startswith("12 trains")
     assert result.to_json()["random"]["unlisted"]["scenarios"] == result.unlisted.scenarios > 0
+
+
+def test_an_unlisted_scenario_keeps_its_caveat(short):
+    [plain] = crossbuck.simulate(short).scenarios
+    odd = Unlisted.of(replace(plain, caveats=["a doubt"]))
+    campaign = Campaign(seed=1, trains=3, coverage={}, shrunk=None, unlisted=odd + odd)
+    assert Result([plain], random=campaign).caveats == ["a random sample", "a doubt"]
 
 
 @pytest.mark.campaign
