@@ -2,6 +2,7 @@
 
 from collections import deque
 from copy import deepcopy
+from functools import cache
 from random import Random
 
 from crossbuck.devices.chip.parts import Part
@@ -42,6 +43,7 @@ def drawn(part: Part, rng: Random, steps: int, *, strict: bool) -> list[str]:
     return sequence
 
 
+@cache
 def _table(part: Part, strict: bool) -> _Table:
     """Every state that the twin's chip can reach, the first being the cleared one."""
 
