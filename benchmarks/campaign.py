@@ -14,6 +14,9 @@ import crossbuck
 
 SITE = {"site": {"policy": "guarded", "extra_traps_m": [750, 550, 370]}}
 KILL_AFTER_S = 45
+CLUSTER = {"host": "127.0.0.1", "threads_per_worker": 1, "dashboard_address": None}
+# The scheduler's HTTP server runs even without a dashboard, and would take port 8787.
+CLUSTER["scheduler_kwargs"] = {"dashboard": False, "dashboard_address": "127.0.0.1:0"}
 
 
 def peak_mb() -> float:
@@ -27,10 +30,7 @@ def main(trains: int, *, local: bool) -> int:
     else:
         from distributed import Client, LocalCluster
 
-        with (
-            LocalCluster(host="127.0.0.1", threads_per_worker=1, dashboard_address=None) as cluster,
-            Client(cluster) as client,
-        ):
+        with LocalCluster(**CLUSTER) as cluster, Client(cluster) as client:
             victim = min(client.run(os.getpid).values())
             killer = threading.Timer(KILL_AFTER_S, os.kill, [victim, signal.SIGKILL])
             killer.start()

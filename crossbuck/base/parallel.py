@@ -26,8 +26,10 @@ def spread(
     """`work(*call)` for each call, in order. `jobs` is the number of processes; None is all."""
     if jobs is not None and jobs < 1:
         raise InputError(f"--jobs must be 1 or more, not {jobs}")
+    if not calls:
+        return
     if scheduler is None:
-        pool = Parallel(n_jobs=max(1, min(jobs or cpu_count(), len(calls))), return_as="generator")
+        pool = Parallel(n_jobs=min(jobs or cpu_count(), len(calls)), return_as="generator")
         outcomes = pool(delayed(work)(*call) for call in calls)
     else:
         outcomes = _on_cluster(work, calls, scheduler)

@@ -16,9 +16,10 @@ _NOT_IN_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]"
 
 
 def write_junit(result: Result, path: Path) -> None:
+    unlisted = result.unlisted.scenarios
     totals = {
         "name": "crossbuck",
-        "tests": str(len(result.scenarios) + len(result.not_run)),
+        "tests": str(len(result.scenarios) + len(result.not_run) + bool(unlisted)),
         **({"skipped": str(len(result.not_run))} if result.not_run else {}),
         "failures": str(sum(not scenario.ok for scenario in result.scenarios)),
         "errors": "0",
@@ -36,6 +37,9 @@ def write_junit(result: Result, path: Path) -> None:
         )
         if problems := scenario.problems:
             ElementTree.SubElement(case, "failure", message=problems[0]).text = "\n".join(problems)
+    if unlisted:
+        name = f"{unlisted:,} more random scenarios, which pass"
+        ElementTree.SubElement(suite, "testcase", classname="crossbuck", name=name)
     for each in result.not_run:
         case = ElementTree.SubElement(suite, "testcase", classname="crossbuck", name=each.name)
         ElementTree.SubElement(case, "skipped", message=each.reason)

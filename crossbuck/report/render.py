@@ -1,8 +1,9 @@
 """Fills a template, and puts the script and the style into the page."""
 
 import hashlib
+import py_compile
+import sys
 from base64 import b64encode
-from functools import partial
 from importlib.metadata import version
 from math import inf
 from pathlib import Path
@@ -18,6 +19,7 @@ from crossbuck.report.checks import TONES, amount, bounds
 from crossbuck.report.tables import cell, heading
 
 _HERE = Path(__file__).parent
+_NEVER_STALE = py_compile.PycInvalidationMode.UNCHECKED_HASH
 # They share one scope, in this order.
 _SCRIPTS = (
     "svg",
@@ -54,9 +56,16 @@ def _templates() -> Environment:
     folder = _HERE / "templates"
     sources = _environment(FileSystemLoader(folder))
     texts = [path.read_bytes() for path in (Path(__file__), *sorted(folder.iterdir()))]
-    save = partial(sources.compile_templates, zip=None, ignore_errors=False)
+
+    def save(place: Path) -> None:
+        sources.compile_templates(place, zip=None, ignore_errors=False)
+        # Python would write its bytecode later, where the cache's digests did not cover it.
+        for module in place.glob("*.py"):
+            py_compile.compile(str(module), invalidation_mode=_NEVER_STALE)
+
     try:
-        return _environment(ModuleLoader(cached("templates", [version("jinja2"), *texts], save)))
+        tools = [sys.version, str(sys.flags.optimize), version("jinja2")]
+        return _environment(ModuleLoader(cached("templates", [*tools, *texts], save)))
     except (ToolError, OSError):
         return sources
 

@@ -56,9 +56,14 @@ class Reference:
         twin = self._prompt
         tolerances = {name: each for name, each in self._tolerances.items() if name in gateware}
         found = compare(twin, gateware, tolerances)
-        if found:
+        note = None
+        if first := found:
             twin = less_overtaken(twin, gateware, tolerances)
-            found = compare(twin, gateware, tolerances)
+            if not (found := compare(twin, gateware, tolerances)):
+                note = (
+                    f"only the twin has a pulse on {first.signal} at {first.time_s:.4f} s, "
+                    "which is over before the gateware's display has come on"
+                )
         slow_from_s = 0.0
         while found and self._decision_s:
             slow = self._run_slow(slow_from_s)
@@ -70,7 +75,7 @@ class Reference:
                 if not slow_from_s <= self._parts_s(slow) < again_s:
                     break
                 slow_from_s = again_s
-        return Agreement(twin, found, margins(twin, gateware, tolerances))
+        return Agreement(twin, found, margins(twin, gateware, tolerances), note=note)
 
     def _parts_s(self, slow: Trace) -> float:
         """When a slow run first differs from the prompt one by more than being late."""
@@ -90,7 +95,7 @@ def agreement(device: Device, twin: Run, gateware: Trace, *, strict: bool) -> Ag
     if loose is None and plain.twin is not twin.trace:
         close = compare(twin.trace, gateware, device.compared)
         assert close is not None
-        note = (
+        note = plain.note or (
             f"a decision is too close to call ({close.signal} at {close.time_s:.4f} s); the twin "
             f"agrees once it may take up to {1000 * device.decision_s:g} ms over it"
         )

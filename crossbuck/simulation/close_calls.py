@@ -29,16 +29,19 @@ def between(
 def less_overtaken(twin: Trace, gateware: Trace, tolerances: Mapping[str, Tolerance]) -> Trace:
     """The twin without each pulse that was over before the gateware came to start it.
 
-    The signal that it `starts_with` tells when that was, and is held to its own tolerance.
+    The signal that it `starts_with` tells when that was, and is held to its own tolerance. Nothing
+    else that starts with that signal may have come sooner.
     """
     waves = dict(twin.waves)
     for name, tolerance in tolerances.items():
         if (lead := tolerance.starts_with) is None or lead not in tolerances:
             continue
+        group = [other for other, each in tolerances.items() if each.starts_with == lead]
         gone = set[float]()
         for on_s, off_s in twin[name].spans():
             for start_s, level in gateware[lead].changes(off_s, on_s + tolerances[lead].time_s):
-                if level and not (twin[lead].before(on_s) or gateware[name].at(start_s)):
+                begun = any(gateware[other].before(start_s) for other in group)
+                if level and not (begun or twin[lead].before(on_s) or gateware[name].at(start_s)):
                     gone |= {on_s, off_s}
         if gone:
             edges = [edge for edge in twin[name].changes() if edge[0] not in gone]

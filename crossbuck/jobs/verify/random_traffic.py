@@ -57,8 +57,9 @@ class Campaigner:
             size = ceil(len(cases) / (workers * ceil(len(cases) / (workers * _MOST_CASES_A_BATCH))))
         calls = [(seed, cases[n : n + size], CASES_LISTED) for n in range(0, len(cases), size)]
         results, coverage, unlisted, failures = [], Counter[str](), Unlisted(), 0
+        doing = f"Verifying, in batches of {size:,} scenarios" if size > 1 else "Verifying"
         for listed, hits, others in spread(
-            self._run_batch, calls, doing="Verifying", jobs=jobs, scheduler=scheduler
+            self._run_batch, calls, doing=doing, jobs=jobs, scheduler=scheduler
         ):
             for result in listed:
                 failures += not result.ok

@@ -9,10 +9,12 @@
 // If all of the model's state is as it was some laps ago, with the same inputs, and no output has
 // changed meanwhile, then it is in a cycle that shows nothing, and whole cycles can be left out.
 constexpr uint64_t LAP_TICKS = 256;
+constexpr uint64_t CYCLE_US = 100;
 
 struct Clocking {
     Vtop& top;
     unsigned char last_lap[sizeof(Vtop__Syms)], marked[sizeof(Vtop__Syms)];
+    uint64_t now_us = 0;  // for `$time`; logic that can read it never skips
 
     // Returns the ticks run, and whether the last of them changed an output.
     uint64_t clock(uint64_t ticks, bool& changed) {
@@ -21,8 +23,10 @@ struct Clocking {
             for (int cycle = 0; cycle <= top.idle_cycles; ++cycle) {
                 top.clk = 0;
                 top.eval();
+                now_us += CYCLE_US / 2;
                 top.clk = 1;
                 top.eval();
+                now_us += CYCLE_US / 2;
             }
             if (std::memcmp(&top.outputs, &before, sizeof before) != 0) {
                 changed = true;

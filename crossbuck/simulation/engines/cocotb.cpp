@@ -5,9 +5,8 @@
 // changed. To the main program that is one event of a model with delays in it. A testbench that
 // leaves `stride` at 0 drives the clock as usual, and sees every edge.
 //
-// A stride of `POWER_ON` puts the model back as it was at its first stride, for another scenario.
-
-#include <utility>
+// A stride of `POWER_ON` puts the model back as it was made, for another scenario. It then sleeps
+// until the next stride, so that the first inputs which it sees are that scenario's.
 
 #include "clocking.h"
 
@@ -15,15 +14,20 @@ double sc_time_stamp();
 
 class Striding : public Vtop {
   public:
-    using Vtop::Vtop;
+    explicit Striding(const char* name) : Vtop(name) {
+        std::memcpy(as_made, rootp->vlSymsp, sizeof as_made);
+    }
+
+    void eval_step() {
+        if (!asleep) Vtop::eval_step();
+    }
 
     bool eventsPending() {
         if (!stride) return false;
         const bool flipped = !strides;
-        void* const state = rootp->vlSymsp;
-        if (!std::exchange(begun, true)) std::memcpy(at_first, state, sizeof at_first);
-        if (stride == POWER_ON) {
-            std::memcpy(state, at_first, sizeof at_first);
+        asleep = stride == POWER_ON;
+        if (asleep) {
+            std::memcpy(static_cast<void*>(rootp->vlSymsp), as_made, sizeof as_made);
             strode = 1;
         } else {
             strode = clocking.run(stride, true);
@@ -38,9 +42,9 @@ class Striding : public Vtop {
     }
 
   private:
-    static constexpr uint64_t CYCLE_US = 100, POWER_ON = (uint64_t{1} << 48) - 1;
-    bool begun = false;
-    unsigned char at_first[sizeof(Vtop__Syms)];
+    static constexpr uint64_t POWER_ON = (uint64_t{1} << 48) - 1;
+    bool asleep = false;
+    unsigned char as_made[sizeof(Vtop__Syms)];
     Clocking clocking{*this};
 };
 

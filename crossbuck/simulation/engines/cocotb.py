@@ -18,7 +18,7 @@ from crossbuck.base.errors import CrossbuckError, ToolError
 from crossbuck.devices.device import Device
 from crossbuck.devices.reference import Run
 from crossbuck.fpga.verilog import BENCH_MODULE
-from crossbuck.simulation.engines.verilator import compile_model, own_sources, stopped
+from crossbuck.simulation.engines.verilator import Stopped, compile_model, own_sources, stopped
 
 JOB_FILE, RUN_FILE, LOG_FILE = "job.pickle", "run.pickle", "simulator.log"
 
@@ -72,7 +72,7 @@ class CocotbModel:
                     raise ToolError(f"the testbench failed: {failure} (see {log})")
             except ToolError:
                 if log.exists() and (cause := _stopped(log.read_text(errors="replace"))):
-                    raise CrossbuckError(f"{cause} (see {log})") from None
+                    raise Stopped(f"{cause} (see {log})") from None
                 raise
             outcome: list[Run] | CrossbuckError = pickle.loads((folder / RUN_FILE).read_bytes())
         if isinstance(outcome, CrossbuckError):
@@ -108,6 +108,7 @@ class CocotbModel:
                     test_dir=folder,
                     results_xml=str(results),
                     log_file=log,
+                    plusargs=["+verilator+seed+1"] * (testbench is None),  # as in native.cpp
                     # By default cocotb rewrites the asserts of every module, which takes seconds.
                     extra_env={
                         "COCOTB_REWRITE_ASSERTION_FILES": testbench.name if testbench else ""

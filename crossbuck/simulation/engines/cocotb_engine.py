@@ -83,6 +83,6 @@ class StridingEngine(_Ports):
 
 
 async def power_on(dut: Any) -> None:
-    """Puts a model that strides back as it was before its first scenario."""
+    """Puts a model that strides back as it was before it had seen any input."""
     dut.stride.value = 2**48 - 1
     await dut.strides.value_change

@@ -28,6 +28,5 @@ async def closed_loop(dut: Any) -> None:
 async def _run(dut: Any, device: Device, ticks: int, strides: bool) -> Run:
     if not strides:
         return await run_gateware(device, CocotbEngine(dut, device), ticks)
-    run = await run_gateware(device, StridingEngine(dut, device), ticks)
     await power_on(dut)
-    return run
+    return await run_gateware(device, StridingEngine(dut, device), ticks)

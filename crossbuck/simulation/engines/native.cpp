@@ -1,6 +1,7 @@
 // The native engine's loop: it clocks the model, and returns to Python only at an event.
 // ports.h is written for each design. Ports are packed as `Bus` in design.py packs them.
 
+#include <cmath>
 #include <cstdint>
 #include <cstdio>
 #include <cstring>
@@ -9,8 +10,6 @@
 
 #include "clocking.h"
 #include "ports.h"
-
-double sc_time_stamp() { return 0; }
 
 namespace {
 
@@ -21,21 +20,31 @@ struct Bench {
     std::string failure;
 };
 
+thread_local Bench* running = nullptr;
+
 }  // namespace
+
+double sc_time_stamp() {
+    if (!running) return 0;
+    return running->clocking.now_us * std::pow(10.0, -6 - running->context.timeprecision());
+}
 
 extern "C" {
 
 Bench* bench_open(int idle_cycles) {
     auto* bench = new Bench;
     bench->top.idle_cycles = idle_cycles;
+    bench->context.randSeed(1);  // `$random` starts afresh, and as it does under cocotb.
     return bench;
 }
 
 void bench_close(Bench* bench) {
+    running = bench;
     try {
         if (bench->failure.empty()) bench->top.final();
     } catch (const std::runtime_error&) {  // The run is over, so a `final` block cannot fail it.
     }
+    running = nullptr;
     delete bench;
     std::fflush(stdout);
 }
@@ -46,6 +55,7 @@ const char* bench_failure(Bench* bench) { return bench->failure.c_str(); }
 uint64_t bench_run(Bench* bench, const unsigned char* inputs, uint64_t ticks, bool skip_idle,
                    unsigned char* outputs) {
     Verilated::threadContextp(&bench->context);
+    running = bench;
     set_inputs(bench->top, inputs);
     try {
         const uint64_t ran = bench->clocking.run(ticks, skip_idle);

@@ -63,7 +63,11 @@ def own_sources(*names: str) -> dict[str, str]:
     return {name: Path(__file__).with_name(name).read_text() for name in ("clocking.h", *names)}
 
 
-def stopped(output: str) -> CrossbuckError | None:
+class Stopped(CrossbuckError):
+    """The Verilog itself ended the simulation."""
+
+
+def stopped(output: str) -> Stopped | None:
     """The failure, if a model's output shows that the Verilog itself ended the simulation."""
     for sign, cause in {
         "did not converge": "a combinational loop does not settle",
@@ -71,7 +75,7 @@ def stopped(output: str) -> CrossbuckError | None:
         "Verilog $finish": "it ran $finish",
     }.items():
         if sign in output:
-            return CrossbuckError(f"the gateware stopped the simulation: {cause}")
+            return Stopped(f"the gateware stopped the simulation: {cause}")
     return None
 
 

@@ -1,5 +1,11 @@
+from dataclasses import replace
+
+import pytest
+
 import crossbuck
+from crossbuck.devices.bench import Bench
 from crossbuck.devices.reference import run_twin
+from crossbuck.fpga.user.logic import read_logic
 from crossbuck.simulation.engines.setup import Setup
 
 
@@ -14,3 +20,23 @@ def test_scenarios_that_share_a_simulator_each_start_from_power_on():
     runs = Setup().build(first.design).run_all(jobs)
     native = Setup("native").build(first.design)
     assert [each.trace for each in runs] == [native.run(*job).trace for job in jobs]
+
+
+@pytest.mark.parametrize(
+    "logic",
+    [
+        "reg fell = 0; always @(negedge tick) fell <= 1; assign led1 = fell;",
+        "reg q = 0; always @(posedge clk) if ($time % 7000 == 50) q <= $random; assign led1 = q;",
+    ],
+    ids=["no-reset", "time-and-random"],
+)
+def test_a_users_logic_gives_one_trace_whatever_ran_before_and_on_either_engine(logic, short):
+    core = crossbuck.export(short, out="mine.v")
+    core.write_text(core.read_text().replace("assign led1 = leds[0];", logic))
+    plain = read_logic(core, None, None, None, None).fit(crossbuck.load_scenario(short)).device
+    idling = replace(plain, bench=Bench(idle_cycles=2))
+    jobs = [(idling, 2000), (plain, 2000)] * 2
+    cocotb, native = (Setup(e, foreign=True).build(plain.under_test) for e in ("cocotb", "native"))
+    runs = cocotb.run_all(jobs) if cocotb.strides else [cocotb.run(*job) for job in jobs[:2]] * 2
+    assert [each.trace for each in runs] == [native.run(*job).trace for job in jobs]
+    assert runs[0].trace["led1"] != runs[1].trace["led1"]

@@ -72,3 +72,18 @@ def test_a_pulse_may_be_missing_only_if_it_is_over_before_its_lead_has_come(
     tolerances = {"x": Tolerance(0.001, starts_with="lead"), "lead": Tolerance(0.001)}
     reference = Reference(both(twin, [10, 50]), tolerances, lambda _: Trace(), 0)
     assert (reference.against(both(gateware, lead)).disagreement is None) == agrees
+
+
+@pytest.mark.parametrize(("other_s", "agrees"), [(10.0006, True), (10.0001, False)])
+def test_a_late_lead_excuses_no_pulse_if_the_others_came_in_time(other_s, agrees):
+    def waves(**times_s):
+        return Trace({name: trace(each)["x"] for name, each in times_s.items()}, 100)
+
+    follows = Tolerance(0.001, starts_with="lead")
+    tolerances = {"x": follows, "y": follows, "lead": Tolerance(0.001)}
+    twin = waves(x=[10, 10.0004], y=[10, 13], lead=[10, 50])
+    found = Reference(twin, tolerances, lambda _: Trace(), 0).against(
+        waves(x=[], y=[other_s, 13], lead=[10.0006, 50])
+    )
+    assert (found.disagreement is None) == agrees
+    assert ("only the twin has a pulse on x at 10.0000 s" in str(found.note)) == agrees

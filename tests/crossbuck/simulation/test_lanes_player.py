@@ -7,6 +7,7 @@ import pytest
 import crossbuck
 from crossbuck.jobs.verify import in_lanes, random_traffic
 from crossbuck.jobs.verify.random_traffic import Campaigner
+from crossbuck.report.junit import write_junit
 from crossbuck.simulation.engines.setup import Setup
 from crossbuck.simulation.lanes.player import Lanes, replay
 from crossbuck.simulation.results import Campaign, Result, Unlisted
@@ -53,6 +54,8 @@ def test_a_campaign_counts_what_it_does_not_list(small, cli, folder):
     assert result.random.lanes
     assert len(result.scenarios) == 3
     assert result.exercised.startswith("12 trains")
+    write_junit(result, folder / "junit.xml")
+    assert f'"{result.unlisted.scenarios} more random' in (folder / "junit.xml").read_text()
     assert result.to_json()["random"]["unlisted"]["scenarios"] == result.unlisted.scenarios > 0
 
 

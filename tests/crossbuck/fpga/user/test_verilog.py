@@ -115,7 +115,7 @@ def test_verilog_that_stops_the_simulator_fails_with_the_cause(engine, cli, shor
     for scenario, cause in (short, r"\$finish"), (from_b(short), "combinational loop"):
         ran = cli("verify", scenario, "--rtl", mine, "--engine", engine)
         assert ran.status == 1, ran.err
-        assert re.fullmatch(f"crossbuck: .*{cause}.*", complaint(ran))
+        assert re.fullmatch(f"crossbuck: {Path(scenario).stem}: .*{cause}.*", complaint(ran))
 
 
 def test_icarus_is_kept_out_of_a_loop_and_reports_a_finish(cli, short, core, need):
