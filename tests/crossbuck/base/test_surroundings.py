@@ -81,6 +81,7 @@ def test_a_lost_scheduler_is_one_line(monkeypatch):
     distributed = pytest.importorskip("distributed")
     monkeypatch.setattr(parallel, "_CONNECT_S", 1)
     options = {"host": "127.0.0.1", "protocol": "tcp", "dashboard_address": None}
+    options["scheduler_kwargs"] = {"dashboard": False, "dashboard_address": "127.0.0.1:0"}
     with distributed.LocalCluster(n_workers=0, processes=False, **options) as cluster:
         submit = distributed.Client.submit
 

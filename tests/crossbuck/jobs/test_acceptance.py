@@ -12,6 +12,7 @@ from crossbuck.devices.acceptance import acceptance_suite
 from crossbuck.devices.roles import Case
 from crossbuck.devices.scenario import SUITES
 from crossbuck.fpga.user.logic import read_logic
+from crossbuck.jobs.verify import random_traffic
 from crossbuck.simulation.engines.setup import Setup
 from crossbuck.simulation.results import check
 from hdl.counters import Timer
@@ -165,7 +166,8 @@ def test_a_planted_bug_fails_its_scenario_and_random_traffic(name, folder, monke
     )
     if name != "never-warns":
         assert check(suite["s-t1-a-emu"], model, strict=False)
-    if at_random:
+    if at_random:  # test_random_traffic.py tries the shrinking.
+        monkeypatch.setattr(random_traffic, "shrink", lambda tables, fails, keep: tables)
         found = crossbuck.verify(loaded, rtl="mine.v", random=20, jobs=1)
         assert any(each.disagreement for each in found.scenarios)
 

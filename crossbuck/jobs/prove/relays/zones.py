@@ -38,9 +38,13 @@ def at_least(zone: Zone, clock: int, time: float) -> Zone | None:
     if -zone[0][clock] >= time:
         return zone
     through = zone[clock]
-    return [
-        [min(old, row[0] - time + on) for old, on in zip(row, through, strict=True)] for row in zone
-    ]
+    return [_tightened(row, row[0] - time, through) for row in zone]
+
+
+def _tightened(row: list[float], via: float, through: list[float]) -> list[float]:
+    if via == inf:
+        return row.copy()
+    return [old if old <= via + on else via + on for old, on in zip(row, through, strict=True)]
 
 
 def may_be_under(zone: Zone, clock: int, time: float) -> bool:
