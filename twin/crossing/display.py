@@ -105,9 +105,12 @@ class Display:
     powered while either feed is on and `rst` is off. All outputs are dark before time 0.
 
     Every step lasts `step_s`, unless `rc` gives the timing parts, which then decide alone.
+    If `brief`, the 555 stops after the countdown, when it can change no LED any more.
     """
 
-    def __init__(self, sim: Simulation, *, step_s: float, rc: Astable | None = None) -> None:
+    def __init__(
+        self, sim: Simulation, *, step_s: float, rc: Astable | None = None, brief: bool = False
+    ) -> None:
         for name, period_s in (("step_s", step_s), ("The period", rc.period_s if rc else step_s)):
             if not MIN_STEP_S <= period_s < inf:
                 raise ValueError(
@@ -116,6 +119,7 @@ class Display:
         self.rc = rc or Astable.with_equal_steps(step_s)
         self._swing: int | None = None  # None without power
         self._sim = sim
+        self._brief = brief
         self._comparator = Timer(sim, self._trip_comparator, endless=True)
         for name in (*LEDS, "arrow_a", "arrow_b", *INNER):
             sim.wire(name)
@@ -143,6 +147,8 @@ class Display:
     def _trip_comparator(self) -> None:
         """C has reached the level it was heading for, and the 555 turns it round."""
         assert self._swing is not None
+        if self._brief and self._swing == _TURN:
+            return
         self._swing = self._swing + 1 if self._swing + 1 < 2 * _TURN else _TURN
         changes = _two_turns()[self._swing]
         if changes["ne555_out"]:

@@ -30,7 +30,7 @@ class Detail(Enum):
     """How much a run works out. The lesser ones are far quicker."""
 
     FULL = auto()
-    BRIEF = auto()  # No lamp flashes, no tally is kept, and plain trains make no pulses.
+    BRIEF = auto()  # without what no rule reads: flashes, tallies, and the pulses of plain trains
     NO_WHEELS = auto()  # for where no logic listens to the heads
 
 

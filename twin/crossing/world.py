@@ -112,7 +112,7 @@ def _build_channel(sim: Simulation, site: Site, astable: Astable | None, detail:
         controllers = {each: Controller(sim, site, *each) for each in site.approaches}
         if site.signals:
             Signals(sim, site, controllers)
-        Display(sim, step_s=site.step_s, rc=astable)
+        Display(sim, step_s=site.step_s, rc=astable, brief=detail == Detail.BRIEF)
 
 
 def _press(sim: Simulation, wire: str, held: Counter[str], step: int) -> None:

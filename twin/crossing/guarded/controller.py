@@ -43,7 +43,8 @@ class GuardedController:
         self._road = {len(self._heads["a"]) - 1}
         self._stretches = [self._road]  # all that `_decide` asks about, but for signals
         for side in SIDES:
-            self._stretches += self._sections(side), self._sections(side, self._release[side])
+            whole, near = self._sections(side), self._sections(side, self._release[side])
+            self._stretches += [whole] if near == whole else [whole, near]
         self._decided_on: object = None
         self._inbound: set[Side] = set()
         self._called: set[Side] = set()

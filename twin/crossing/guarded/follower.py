@@ -186,9 +186,12 @@ class Follower:
     def _set_deadlines(self) -> None:
         self.earliest_at_s, steady_at_s = self._arrivals_s
         call_s = min(self.earliest_at_s - self._call_ahead_s, steady_at_s - self._site.warning_s)
-        soon_s = min(self.earliest_at_s - self._hold_ahead_s, call_s)
-        for timer, due_s in (self._deadline, call_s), (self._distant, soon_s):
-            if due_s > self._sim.now_s:
-                timer.start(due_s - self._sim.now_s)
-            else:
-                timer.stop()
+        self._set(self._deadline, call_s)
+        if self._site.min_open_s:
+            self._set(self._distant, min(self.earliest_at_s - self._hold_ahead_s, call_s))
+
+    def _set(self, timer: Timer, due_s: float) -> None:
+        if due_s > self._sim.now_s:
+            timer.start(due_s - self._sim.now_s)
+        else:
+            timer.stop()

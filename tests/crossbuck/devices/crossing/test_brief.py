@@ -9,8 +9,9 @@ import crossbuck
 from crossbuck.devices.acceptance import acceptance_suite
 from crossbuck.devices.reference import run_twin
 from tests.crossbuck.devices.crossing.test_random_sites import draw_site
+from twin.crossing.display import INNER
 
-LEFT_OUT = ("_far", "_near", "_axles", "lamp_left", "lamp_right")
+LEFT_OUT = ("_far", "_near", "_axles", "lamp_left", "lamp_right", *INNER)
 
 
 def pulses_saved(device):
