@@ -33,7 +33,7 @@ def pulses_saved(device):
 
 
 def one_train(policy, site=(), **train):
-    train = {"stock": "railcar", "speed_kmh": 60, "at_s": 5} | train
+    train = {"stock": "railcar", "speed_kmh": 60, "at_s": 100} | train
     if "axles_m" in train:
         del train["stock"]
     tables = {"site": {"policy": policy, **dict(site)}, "train": [train]}
