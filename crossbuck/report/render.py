@@ -4,14 +4,13 @@ import hashlib
 import py_compile
 import sys
 from base64 import b64encode
-from importlib.metadata import version
 from math import inf
 from pathlib import Path
 from typing import Any
 
 from jinja2 import BaseLoader, Environment, FileSystemLoader, ModuleLoader, StrictUndefined
 
-from crossbuck.base import fonts
+from crossbuck.base import fonts, tools
 from crossbuck.base.cache import cached
 from crossbuck.base.errors import ToolError
 from crossbuck.base.wording import counted, seconds
@@ -64,8 +63,8 @@ def _templates() -> Environment:
             py_compile.compile(str(module), invalidation_mode=_NEVER_STALE)
 
     try:
-        tools = [sys.version, str(sys.flags.optimize), version("jinja2")]
-        return _environment(ModuleLoader(cached("templates", [*tools, *texts], save)))
+        versions = [sys.version, str(sys.flags.optimize), tools.version("jinja2")]
+        return _environment(ModuleLoader(cached("templates", [*versions, *texts], save)))
     except (ToolError, OSError):
         return sources
 
@@ -78,17 +77,8 @@ def render(template: str, **values: Any) -> str:
         f"default-src 'none'; script-src {_digest(script)}; style-src {_digest(style)}; "
         "img-src data:; base-uri 'none'; form-action 'none'"
     )
-    return (
-        _templates()
-        .get_template(template)
-        .render(
-            script=script,
-            style=style,
-            policy=policy,
-            version=version("crossbuck"),
-            **values,
-        )
-    )
+    page, release = _templates().get_template(template), tools.version("crossbuck")
+    return page.render(script=script, style=style, policy=policy, version=release, **values)
 
 
 def _static(name: str) -> str:

@@ -57,9 +57,9 @@ class Reference:
         tolerances = {name: each for name, each in self._tolerances.items() if name in gateware}
         found = compare(twin, gateware, tolerances)
         note = None
-        if first := found:
-            twin = less_overtaken(twin, gateware, tolerances)
-            if not (found := compare(twin, gateware, tolerances)):
+        if found and (twin := less_overtaken(twin, gateware, tolerances)) is not self._prompt:
+            first, found = found, compare(twin, gateware, tolerances)
+            if not found:
                 note = (
                     f"only the twin has a pulse on {first.signal} at {first.time_s:.4f} s, "
                     "which is over before the gateware's display has come on"

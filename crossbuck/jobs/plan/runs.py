@@ -36,11 +36,11 @@ def passage(scenario: Table) -> Passage:
 
 def lead_s(scenario: Table) -> float:
     """The warning alone, for searches: the run ends as it starts. If none comes, -inf."""
-    crossing = load_scenario(scenario).device
+    crossing = load_scenario(scenario).device.brief
     assert isinstance(crossing, Crossing)
     arrival_s = crossing.trains[0].visits(crossing.site)[0].arrival_s
     sim = Simulation()
-    crossing.brief.build_world(sim)
+    crossing.build_world(sim)
     crossing.build_logic(sim)
     while not sim["warning"] and sim.now_s < arrival_s:
         sim.run_until(sim.now_s + _STRIDE_S)
