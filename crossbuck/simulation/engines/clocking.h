@@ -11,21 +11,34 @@
 constexpr uint64_t LAP_TICKS = 256;
 constexpr uint64_t CYCLE_US = 100;
 
+// `eval` also starts the model, takes a lock to free dead class objects, and flushes the messages
+// of other threads, which for a small core is a good part of its time. Once plain logic has started, it
+// needs only the function within. That is not Verilator's public interface, so `eval` stands in if
+// a later release has no such function.
+template <class Model>
+auto evaluate_plain(Model& top, int) -> decltype(Vtop___024root___eval(top.rootp)) {
+    Vtop___024root___eval(top.rootp);
+}
+template <class Model>
+void evaluate_plain(Model& top, ...) {
+    top.eval();
+}
+
 struct Clocking {
     Vtop& top;
     unsigned char last_lap[sizeof(Vtop__Syms)], marked[sizeof(Vtop__Syms)];
     uint64_t now_us = 0;  // for `$time`; logic that can read it never skips
 
     // Returns the ticks run, and whether the last of them changed an output.
-    uint64_t clock(uint64_t ticks, bool& changed) {
+    uint64_t clock(uint64_t ticks, bool plain, bool& changed) {
         const auto before = top.outputs;
         for (uint64_t ran = 1; ran <= ticks; ++ran) {
             for (int cycle = 0; cycle <= top.idle_cycles; ++cycle) {
                 top.clk = 0;
-                top.eval();
+                plain && ran > 1 ? evaluate_plain(top, 0) : top.eval();
                 now_us += CYCLE_US / 2;
                 top.clk = 1;
-                top.eval();
+                plain ? evaluate_plain(top, 0) : top.eval();
                 now_us += CYCLE_US / 2;
             }
             if (std::memcmp(&top.outputs, &before, sizeof before) != 0) {
@@ -49,13 +62,13 @@ struct Clocking {
                 std::memcpy(marked, state, sizeof marked);
                 marked_at = ran;
             }
-            ran += clock(LAP_TICKS, changed);
+            ran += clock(LAP_TICKS, true, changed);
             if (changed) return ran;
             uint64_t cycle = 0;
             if (std::memcmp(last_lap, state, sizeof last_lap) == 0) cycle = LAP_TICKS;
             else if (std::memcmp(marked, state, sizeof marked) == 0) cycle = ran - marked_at;
             if (cycle) ran += (ticks - ran) / cycle * cycle;
         }
-        return ran + clock(ticks - ran, changed);
+        return ran + clock(ticks - ran, skip_idle, changed);
     }
 };

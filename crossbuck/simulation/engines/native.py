@@ -62,7 +62,7 @@ class NativeModel:
             {**sources, "ports.h": ports_header(pins), **own_sources("native.cpp", "endings.h")},
             output="bench.so",
             before_model=["endings.h"],
-            link_flags=["-shared", "-fno-semantic-interposition"],
+            link_flags=["-shared"],
         )
         return cls(library, skip_idle)
 

@@ -19,7 +19,11 @@ _VERILATOR_FLAGS = [
     *("--inline-mult", "0"),  # Modules kept apart cost a fifth of the speed.
     *("-O3", "--no-timing", "-Wno-fatal", "-Wno-lint", "-Wno-style", "--timescale", "1us/1us"),
 ]
-_CXX_FLAGS = ["-std=c++17", "-w", "-fPIC", "-pthread", "-faligned-new"]
+_CXX_FLAGS = [
+    *("-std=c++17", "-w", "-fPIC", "-pthread", "-faligned-new"),
+    "-O1",  # Verilator has optimised the logic already. -O2 takes a third longer to compile.
+    "-fno-semantic-interposition",  # g++ ignores this unless the precompiled header has it too.
+]
 _RUNTIME = ["verilated", "verilated_threads", "verilated_dpi", "verilated_vpi"]
 _HEADER = "precompiled.h"  # Reading verilated.h is half of a model's compilation.
 
@@ -92,7 +96,7 @@ def _cxx(*first: Path) -> list[str]:
     """g++ takes a precompiled header from one of the `first` folders, and others ignore it."""
     include = tools.package_folder("verilator") / "include"
     folders = (f"-I{each}" for each in (*first, include, include / "vltstd"))
-    return [*tools.require_compiler(), *_CXX_FLAGS, "-O2", *folders]
+    return [*tools.require_compiler(), *_CXX_FLAGS, *folders]
 
 
 def _toolchain() -> list[str]:
