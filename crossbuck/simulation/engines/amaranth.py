@@ -16,7 +16,10 @@ _PERIOD_S = 1 / TICK_HZ
 
 
 class AmaranthEngine:
-    def __init__(self, context: Any, inputs: Signal, outputs: Signal, cycles: int) -> None:
+    def __init__(
+        self, context: Any, clock: Signal, inputs: Signal, outputs: Signal, cycles: int
+    ) -> None:
+        self._edge = context.posedge(clock)  # `context.tick()` builds its trigger anew each time.
         self._cycles = cycles
         self._context = context
         self._inputs = inputs
@@ -26,11 +29,11 @@ class AmaranthEngine:
     async def run(self, inputs: int, ticks: int) -> tuple[int, int]:
         context = self._context
         context.set(self._inputs, inputs)
-        ran = 0
+        ran, levels = 0, context.get(self._outputs)
         while True:
-            levels, once, twice = context.get(self._outputs), 0, 0
+            once = twice = 0
             for _ in range(self._cycles):
-                await context.tick()
+                await self._edge
                 moved = levels ^ context.get(self._outputs)
                 levels, once, twice = levels ^ moved, once | moved, twice | once & moved
             ran += 1
@@ -62,7 +65,7 @@ class AmaranthModel:
         runs = []
 
         async def testbench(context: Any) -> None:
-            engine = AmaranthEngine(context, inputs, outputs, idle_cycles + 1)
+            engine = AmaranthEngine(context, sync.clk, inputs, outputs, idle_cycles + 1)
             runs.append(await run_gateware(device, engine, ticks))
 
         simulator = Simulator(m)
