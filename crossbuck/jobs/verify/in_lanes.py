@@ -5,11 +5,11 @@ They are held to the sampled twin alone, since the other twin cannot change a st
 
 import gc
 from collections.abc import Callable, Iterable, Iterator
-from contextlib import contextmanager
 from dataclasses import replace
 from functools import cache
 from typing import TypeVar
 
+from crossbuck.base import collector
 from crossbuck.devices.design import Design
 from crossbuck.devices.reference import Run, record_twin_sampled
 from crossbuck.devices.roles import randomised
@@ -33,7 +33,7 @@ def check_in_lanes(
     scenarios: Iterable[Scenario], lanes: Lanes, closed_loop: Callable[[Scenario], ScenarioResult]
 ) -> Iterator[ScenarioResult]:
     """A failure is run again in the `closed_loop`, which has the last word only if it fails too."""
-    with _collector_off():
+    with collector.paused():
         recorded = [(scenario, *_record(scenario)) for scenario in _tidily(scenarios)]
         played = lanes.play([tape for _, _, tape in recorded])
         for (scenario, twin, tape), outputs in _tidily(zip(recorded, played, strict=True)):
@@ -42,18 +42,6 @@ def check_in_lanes(
                 again = closed_loop(scenario)
                 result = replace(result, notes=[*result.notes, _UNCONFIRMED]) if again.ok else again
             yield result
-
-
-@contextmanager
-def _collector_off() -> Iterator[None]:
-    """Left on, it walks every record of the batch again and again."""
-    was_on = gc.isenabled()
-    gc.disable()
-    try:
-        yield
-    finally:
-        if was_on:
-            gc.enable()
 
 
 def _tidily(items: Iterable[T]) -> Iterator[T]:

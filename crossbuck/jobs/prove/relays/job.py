@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 from itertools import combinations, count, product
 from pathlib import Path
 
-from crossbuck.base import outputs, progress
+from crossbuck.base import collector, outputs, progress
 from crossbuck.base.errors import InputError
 from crossbuck.base.files import AnyPath
 from crossbuck.base.guard import guarded
@@ -125,6 +125,7 @@ class _Proof:
         chosen = (each for each in self._findings if labels is None or each.traffic in labels)
         return {rule for each in chosen for rule in each.rules}
 
+    @collector.paused()
     def _doubted(self) -> set[str]:
         """The rules that a broad search cannot prove. It takes one track at a time, and lets the
         others do anything at all, at any moment.
@@ -141,6 +142,7 @@ class _Proof:
                 return set(self._rules)
         return doubted
 
+    @collector.paused()
     def _search(self, load: _Load, rules: set[str], kind: Kind) -> bool:
         """Until it has a scenario for each of the `rules`. Returns whether it met every state."""
         if SETTLE in self._found():
