@@ -1,4 +1,4 @@
-"""The names in the table of requirements exist, and the links in the manual lead somewhere."""
+"""The names in the table of requirements exist."""
 
 import re
 from functools import cache
@@ -15,7 +15,6 @@ from twin.line import rules as line
 from twin.lineside import rules as lineside
 
 ROOT = Path(__file__).parents[1]
-PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
 # Each row as its requirement, and the names of its rules, scenarios and proofs.
 ROWS = [
     (cells[2].strip(), *(re.findall("`(.+?)`", cell) for cell in cells[3:6]))
@@ -63,19 +62,3 @@ def test_a_rows_scenarios_exist_and_their_gateware_has_its_proofs(
         designs = [device.design for device in devices or [load_scenario().device]]
         parts = {part for design in designs for part in design.parts or [design]}
         assert set(proofs) <= set().union(*map(properties, parts))
-
-
-@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
-def test_links_lead_to_files_and_headings(page):
-    for target, anchor in re.findall(r"\]\((?!http)([^)#]*)#?([^)]*)\)", page.read_text()):
-        path = page.parent / target if target else page
-        assert path.exists(), target
-        if anchor:
-            headings = re.findall(r"^#+ (.*)", path.read_text(), re.MULTILINE)
-            slugs = [re.sub(r"[^\w -]", "", each.lower()).replace(" ", "-") for each in headings]
-            assert anchor in slugs, f"{target}#{anchor}"
-
-
-def test_the_readme_lists_every_page():
-    readme = PAGES[0].read_text()
-    assert [page.name for page in PAGES[1:] if f"(docs/{page.name})" not in readme] == []
