@@ -151,8 +151,10 @@ class Sensors:
                 actions.append((leaves_s, partial(self.move, zone.wire, -1)))
             elif zone.wire.endswith("_near"):
                 inward = zone.side == train.side
-                at_m = zone.from_m if inward else self._site.road_width_m - zone.from_m
-                times_s = train.motion.times_at([at_m + axle_m for axle_m in train.axles_m])
+                ends_m = extents(self._site, train.side, train.axles_m, zone)
+                times_s = train.motion.times_at(
+                    [on_m if inward else off_m for on_m, off_m in ends_m]
+                )
                 event = passing(zone.wire.removesuffix("_near"), INWARD if inward else OUTWARD)
                 actions += product(times_s, self._sim.watchers(event))
         self._sim.play(sorted(actions, key=itemgetter(0)))
