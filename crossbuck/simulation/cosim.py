@@ -1,11 +1,13 @@
 """The closed loop: the gateware in the twin's world."""
 
 from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import replace
 from functools import partial
 from time import perf_counter
 from typing import Protocol, runtime_checkable
 
+from crossbuck.base.errors import CrossbuckError
 from crossbuck.devices.design import Bus
 from crossbuck.devices.device import SETTLE_TICKS, Device
 from crossbuck.devices.reference import Run, first_tick
@@ -37,6 +39,18 @@ class Model(Protocol):
     """A design made ready for one engine. It must pickle."""
 
     def run(self, device: Device, ticks: int) -> Run: ...
+
+
+class Stopped(CrossbuckError):
+    """The Verilog itself ended the simulation."""
+
+
+@contextmanager
+def naming_a_stop(scenario: str) -> Iterator[None]:
+    try:
+        yield
+    except Stopped as error:
+        raise Stopped(f"{scenario}: {error}") from None
 
 
 async def run_gateware(device: Device, engine: Engine, ticks: int) -> Run:

@@ -11,12 +11,12 @@ from crossbuck.base.json_form import FORMAT, plain
 from crossbuck.base.provenance import Provenance
 from crossbuck.base.verdict import Judged
 from crossbuck.base.wording import counted
-from crossbuck.devices.device import AtRoad
+from crossbuck.devices.device import AtRoad, Device
 from crossbuck.devices.reference import Run, run_twin
 from crossbuck.devices.scenario import Scenario
 from crossbuck.simulation.agreement import Agreement, agreement
 from crossbuck.simulation.compare import Disagreement, Margin, worst_margins
-from crossbuck.simulation.cosim import HasTwins, Model
+from crossbuck.simulation.cosim import HasTwins, Model, naming_a_stop
 from twin.crossing.outcome import RoadOutcome
 from twin.rules import Alarm, Violation
 from twin.trace import Trace
@@ -278,12 +278,17 @@ class Result(Judged):
 def check(scenario: Scenario, model: Model, strict: bool = True) -> ScenarioResult:
     device = scenario.device
     twin = model.twin_run(device) if isinstance(model, HasTwins) else run_twin(device)
-    result = assess(scenario, twin, model.run(device, twin.ticks), strict=strict)
+
+    def assessed(run_as: Device) -> ScenarioResult:
+        with naming_a_stop(scenario.name):
+            return assess(scenario, twin, model.run(run_as, twin.ticks), strict=strict)
+
+    result = assessed(device)
     if result.disagreement and (note := device.explain(twin.trace, result.disagreement.time_s)):
         return replace(result, notes=[*result.notes, note])
     if result.disagreement and device.bench.idle_cycles:
         busy = replace(device, bench=replace(device.bench, idle_cycles=0))
-        if assess(scenario, twin, model.run(busy, twin.ticks), strict=strict).agrees:
+        if assessed(busy).agrees:
             note = (
                 "it agrees if every clock cycle is a tick, so a register lacks its enable, "
                 "or the reset waits for a tick"

@@ -6,7 +6,7 @@ from crossbuck.devices.device import Device
 from crossbuck.devices.reference import run_twin
 from crossbuck.devices.roles import Failable
 from crossbuck.devices.scenario import Scenario
-from crossbuck.simulation.cosim import Model
+from crossbuck.simulation.cosim import Model, naming_a_stop
 from crossbuck.simulation.results import ScenarioResult, assess
 from hdl.timebase import ticks
 from twin.crossing.reopening import GRACE_S
@@ -16,7 +16,8 @@ from twin.trace import Trace
 def check_rules(scenario: Scenario, model: Model) -> ScenarioResult:
     """The run is longer than the twin's, since other logic may take its time to open the road."""
     twin = run_twin(scenario.device)
-    own = model.run(scenario.device, twin.ticks + ticks(GRACE_S))
+    with naming_a_stop(scenario.name):
+        own = model.run(scenario.device, twin.ticks + ticks(GRACE_S))
     result = assess(held_to(scenario, scenario.device, twin.trace), own)
     return replace(result, twin=twin.trace, gateware=own.trace, rules_only=True)
 

@@ -9,7 +9,7 @@ from joblib import cpu_count
 
 from crossbuck.devices.device import Device
 from crossbuck.devices.reference import Run, run_twin
-from crossbuck.simulation.cosim import Model
+from crossbuck.simulation.cosim import Model, Stopped
 from crossbuck.simulation.engines.cocotb import CocotbModel
 
 _MOST_A_BATCH = 40  # Their traces are all in memory at once.
@@ -47,7 +47,10 @@ class RanAhead:
         if len(devices) == 1 or not isinstance(model, CocotbModel):
             return model
         twins = {id(device): run_twin(device) for device in devices}
-        runs = model.run_all([(device, twins[id(device)].ticks) for device in devices])
+        try:
+            runs = model.run_all([(device, twins[id(device)].ticks) for device in devices])
+        except Stopped:  # One at a time, they show which it was.
+            return model
         return cls(model, dict(zip(map(id, devices), runs, strict=True)), twins)
 
     def twin_run(self, device: Device) -> Run:

@@ -27,7 +27,7 @@ from crossbuck.jobs.verify.selection import Selection, read
 from crossbuck.jobs.verify.unexercised import unexercised
 from crossbuck.simulation.cosim import Model
 from crossbuck.simulation.engines.setup import BuiltOnArrival, Setup
-from crossbuck.simulation.engines.verilator import Stopped, lacking
+from crossbuck.simulation.engines.verilator import lacking
 from crossbuck.simulation.results import NotRun, Result, ScenarioResult, check
 from crossbuck.simulation.rules_only import check_rules, held_to
 from crossbuck.simulation.waves import reserve_waves, with_waves
@@ -210,10 +210,7 @@ def _check(
     if case and (standard := scenario.device.standard):
         # Both runs have the user's relays, so their agreement says nothing about those.
         scenario = held_to(scenario, standard, run_twin(standard).trace)
-    try:
-        result = checking(scenario, model)
-    except Stopped as error:
-        raise Stopped(f"{scenario.name}: {error}") from None
+    result = checking(scenario, model)
     if case is None:
         return result
     if not result.ok:

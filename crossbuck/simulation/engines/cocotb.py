@@ -18,7 +18,8 @@ from crossbuck.base.errors import CrossbuckError, ToolError
 from crossbuck.devices.device import Device
 from crossbuck.devices.reference import Run
 from crossbuck.fpga.verilog import BENCH_MODULE
-from crossbuck.simulation.engines.verilator import Stopped, compile_model, own_sources, stopped
+from crossbuck.simulation.cosim import Stopped
+from crossbuck.simulation.engines.verilator import compile_model, own_sources, stopped
 
 JOB_FILE, RUN_FILE, LOG_FILE = "job.pickle", "run.pickle", "simulator.log"
 

@@ -9,9 +9,9 @@ from pathlib import Path
 
 from crossbuck.base import platforms, progress, tools
 from crossbuck.base.cache import cached
-from crossbuck.base.errors import CrossbuckError
 from crossbuck.base.tools import run_verilator
 from crossbuck.fpga.verilog import BENCH_MODULE
+from crossbuck.simulation.cosim import Stopped
 
 _VERILATOR_FLAGS = [
     *("--cc", "--prefix", "Vtop", "--top-module", BENCH_MODULE, "-Mdir", "model"),
@@ -65,10 +65,6 @@ def compile_model(
 def own_sources(*names: str) -> dict[str, str]:
     """Some C++ files of this folder, and the header that all engines share."""
     return {name: Path(__file__).with_name(name).read_text() for name in ("clocking.h", *names)}
-
-
-class Stopped(CrossbuckError):
-    """The Verilog itself ended the simulation."""
 
 
 def stopped(output: str) -> Stopped | None:

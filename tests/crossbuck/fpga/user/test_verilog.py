@@ -118,6 +118,20 @@ def test_verilog_that_stops_the_simulator_fails_with_the_cause(engine, cli, shor
         assert re.fullmatch(f"crossbuck: {Path(scenario).stem}: .*{cause}.*", complaint(ran))
 
 
+def test_the_scenario_that_stops_is_named_in_a_campaign(cli, short, core):
+    ran = cli("verify", short, "--rtl", with_led1(core, STOPPING), "--random", 3, "--jobs", 1)
+    assert ran.status == 1, ran.err
+    assert re.fullmatch("crossbuck: random-1-1: the gateware stopped .*", complaint(ran))
+
+
+def test_the_scenario_that_stops_is_named_in_a_shared_simulator(cli, short, core):
+    mine = with_led1(core, STOPPING.strip().split("\n", 1)[1])
+    looping = from_b(short)
+    ran = cli("verify", short, looping, "--rtl", mine, "--jobs", 1)
+    assert ran.status == 1, ran.err
+    assert re.fullmatch(f"crossbuck: {Path(looping).stem}: .*combinational loop.*", complaint(ran))
+
+
 def test_icarus_is_kept_out_of_a_loop_and_reports_a_finish(cli, short, core, need):
     need("iverilog")
     finish, loop = STOPPING.strip().split("\n", 1)
