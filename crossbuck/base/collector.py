@@ -4,10 +4,23 @@ import gc
 from collections.abc import Iterator
 from contextlib import contextmanager
 
+# At Python's own 700, it walks long traces and netlists over and over.
+RELAXED_THRESHOLD = 50_000
+
+
+@contextmanager
+def relaxed() -> Iterator[None]:
+    was = gc.get_threshold()
+    gc.set_threshold(RELAXED_THRESHOLD)
+    try:
+        yield
+    finally:
+        gc.set_threshold(*was)
+
 
 @contextmanager
 def paused() -> Iterator[None]:
-    """Left on, it walks the states of a search, or the records of a batch, again and again."""
+    """For the states of a search or the records of a batch, which all live until its end."""
     was_on = gc.isenabled()
     gc.disable()
     try:

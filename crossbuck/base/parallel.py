@@ -8,7 +8,7 @@ from typing import Any, TypeVar
 
 from joblib import Parallel, cpu_count, delayed
 
-from crossbuck.base import progress
+from crossbuck.base import collector, progress
 from crossbuck.base.errors import InputError, ToolError
 
 T = TypeVar("T")
@@ -30,7 +30,7 @@ def spread(
         return
     if scheduler is None:
         pool = Parallel(n_jobs=min(jobs or cpu_count(), len(calls)), return_as="generator")
-        outcomes = pool(delayed(work)(*call) for call in calls)
+        outcomes = pool(delayed(_call)(partial(work, *call)) for call in calls)
     else:
         outcomes = _on_cluster(work, calls, scheduler)
     progress.say(f"{doing}: 0 of {len(calls)}")
@@ -73,4 +73,5 @@ def _on_cluster(
 
 
 def _call(job: Callable[[], T]) -> T:
-    return job()
+    with collector.relaxed():
+        return job()

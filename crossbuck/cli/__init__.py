@@ -9,7 +9,7 @@ from typing import Annotated
 
 import typer
 
-from crossbuck.base import guard, platforms, tools
+from crossbuck.base import collector, guard, platforms, tools
 from crossbuck.base.errors import CrossbuckError, ToolError
 from crossbuck.cli import (
     build,
@@ -89,7 +89,7 @@ def _complain(message: object, *_: object) -> None:
 
 
 def main() -> None:
-    gc.set_threshold(50_000)  # Python's own 700 has it walk long traces and netlists over and over.
+    gc.set_threshold(collector.RELAXED_THRESHOLD)
     warnings.showwarning = _complain  # type: ignore[assignment]
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")  # a name may not fit the locale
