@@ -1,9 +1,5 @@
 """The crossing's properties are proved, and each one notices a design that breaks it."""
 
-import inspect
-import sys
-import textwrap
-
 import pytest
 
 import crossbuck
@@ -19,6 +15,7 @@ from hdl.properties.crossing.counting import Counting
 from hdl.properties.crossing.display import Countdown, Isolation
 from hdl.properties.crossing.relay import Relay
 from hdl.properties.crossing.timing import Timing
+from tests.planting import edit
 
 # Property: its specification, the status it must get, and an edit of one component's `elaborate`.
 # A fault that lies beyond the search from reset gives `bounded`.
@@ -90,14 +87,6 @@ QUICK = {
 }
 
 
-def edit(monkeypatch, component, old, new):
-    source = textwrap.dedent(inspect.getsource(component.elaborate))
-    assert source.count(old) == 1, f"{component.__name__} has changed; choose another edit"
-    scope = dict(vars(sys.modules[component.__module__]))
-    exec(source.replace(old, new), scope)
-    monkeypatch.setattr(component, "elaborate", scope["elaborate"])
-
-
 def assert_all_proved(result):
     assert result.ok
     assert {verdict.status for verdict in (*result.properties, *result.invariants)} == {"proved"}
@@ -117,7 +106,12 @@ def test_fixed_distance_is_proved():
 @pytest.mark.campaign
 def test_fixed_distance_must_call_at_the_inner_head(monkeypatch):
     design = Design.of(CrossingCore, fixed_time=False)
-    edit(monkeypatch, Approach, "(self.elapsed < self.shortest) | (not self.fixed_time)", "0")
+    edit(
+        monkeypatch,
+        Approach.elaborate,
+        "(self.elapsed < self.shortest) | (not self.fixed_time)",
+        "0",
+    )
     failed = [v.name for v in settle(design, Timing, "t1_b") if v.status == "failed"]
     assert "the-warning-is-in-time" in failed
 
@@ -141,9 +135,10 @@ def test_other_sites_are_proved(site):
 @pytest.mark.parametrize(
     "name", [pytest.param(n, marks=[pytest.mark.campaign] * (n not in QUICK)) for n in BROKEN]
 )
+@pytest.mark.usefixtures("no_covers")
 def test_a_broken_design_is_not_proved(name, monkeypatch):
-    specification, status, *change = BROKEN[name]
-    edit(monkeypatch, *change)
+    specification, status, component, old, new = BROKEN[name]
+    edit(monkeypatch, component.elaborate, old, new)
     verdicts = settle(Design.of(CrossingCore), specification, "t1_a")
     verdict = next(verdict for verdict in verdicts if verdict.name == name)
     assert verdict.status == status

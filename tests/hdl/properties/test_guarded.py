@@ -4,6 +4,7 @@ import pytest
 
 import crossbuck
 from crossbuck.devices.design import Design
+from crossbuck.jobs.prove import induction
 from crossbuck.jobs.prove.induction import settle
 from crossbuck.jobs.prove.lemmas import settle_lemma
 from hdl.counters import Timer, UpDown
@@ -253,7 +254,9 @@ def test_a_site_is_proved_and_each_property_has_a_broken_design(site, properties
         for number, (name, *change) in enumerate(rows)
     ],
 )
+@pytest.mark.usefixtures("no_covers")
 def test_a_broken_design_is_not_proved(design, specification, name, change, monkeypatch):
+    monkeypatch.setattr(induction, "hunt", lambda *_, **__: {})  # It tells failed from bounded.
     edit(monkeypatch, *change)
     assert statuses(design, specification)[name] != "proved"
 

@@ -1,9 +1,5 @@
 """Block signalling's properties are proved, and notice a design that breaks them."""
 
-import inspect
-import sys
-import textwrap
-
 import pytest
 
 import crossbuck
@@ -14,6 +10,7 @@ from hdl.line.direction import DirectionLock
 from hdl.line.instruments import InstrumentsCore
 from hdl.properties.catalogue import specifications
 from hdl.properties.line import Instruments, Signalling, SingleLine
+from tests.planting import edit
 
 CAB = Design.of(AutomaticCore, blocks_m=(800, 600), speeds="cab", restricted=True)
 DOUBLE = Design.of(AutomaticCore, blocks_m=(800,))
@@ -77,12 +74,9 @@ def test_a_line_is_proved(line, properties):
 
 
 @pytest.mark.parametrize("name", BROKEN)
+@pytest.mark.usefixtures("no_covers")
 def test_a_broken_design_fails(name, monkeypatch):
     design, specification, part, method, old, new = BROKEN[name]
-    source = textwrap.dedent(inspect.getsource(method))
-    assert source.count(old) == 1, f"{method.__qualname__} has changed; choose another edit"
-    scope = dict(vars(sys.modules[method.__module__]))
-    exec(source.replace(old, new), scope)
-    monkeypatch.setattr(f"{method.__module__}.{method.__qualname__}", scope[method.__name__])
+    edit(monkeypatch, method, old, new)
     statuses = {verdict.name: verdict.status for verdict in settle(design, specification, part)}
     assert statuses[name] == "failed"

@@ -1,9 +1,5 @@
 """The lineside equipment's properties are proved, and notice a design that breaks them."""
 
-import inspect
-import sys
-import textwrap
-
 import pytest
 
 import crossbuck
@@ -16,6 +12,7 @@ from hdl.lineside.heating import HeatingCore
 from hdl.lineside.parts import Trip
 from hdl.lineside.switches import IntrusionCore
 from hdl.properties.catalogue import specifications
+from tests.planting import edit
 
 COMBINER = Design.of(CombinerCore, zones=(("one", "two"), ("two",), ()))
 INTRUSION = Design.of(IntrusionCore, name="fence", wires=2, slow_code=7)
@@ -91,11 +88,8 @@ def test_every_kind_of_equipment_is_proved_under_its_own_name():
 
 
 @pytest.mark.parametrize("name", BROKEN)
+@pytest.mark.usefixtures("no_covers")
 def test_a_broken_design_fails(name, monkeypatch):
     design, method, old, new = BROKEN[name]
-    source = textwrap.dedent(inspect.getsource(method))
-    assert source.count(old) == 1, f"{method.__qualname__} has changed; choose another edit"
-    scope = dict(vars(sys.modules[method.__module__]))
-    exec(source.replace(old, new), scope)
-    monkeypatch.setattr(f"{method.__module__}.{method.__qualname__}", scope[method.__name__])
+    edit(monkeypatch, method, old, new)
     assert {verdict.name: verdict.status for verdict in own_verdicts(design)}[name] == "failed"
