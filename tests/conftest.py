@@ -4,12 +4,15 @@ import shutil
 import signal
 import sys
 from dataclasses import dataclass
+from functools import cache
 from pathlib import Path
 
 import pytest
 from hypothesis import HealthCheck, settings
 
+from crossbuck.base import collector
 from crossbuck.cli import main
+from crossbuck.simulation.engines.setup import Setup
 
 settings.register_profile(
     "seeded",
@@ -25,7 +28,7 @@ settings.load_profile("seeded")
 def pytest_collection_finish():
     """Otherwise the collector walks all the tests again and again, as netlists come and go."""
     gc.freeze()
-    gc.set_threshold(50_000)
+    gc.set_threshold(collector.RELAXED_THRESHOLD)
 
 
 def _unavailable(reason):
@@ -46,6 +49,15 @@ def shared_data():
 def need():
     """`need("iverilog")` gives the path of an optional program."""
     return lambda program: shutil.which(program) or _unavailable(f"{program} is not installed")
+
+
+_sources_once = cache(Setup.sources)
+
+
+@pytest.fixture
+def sound_hdl(monkeypatch):
+    """For tests that plant no bug in `hdl`: each design is elaborated once for them all."""
+    monkeypatch.setattr(Setup, "sources", lambda setup, design: dict(_sources_once(setup, design)))
 
 
 @dataclass

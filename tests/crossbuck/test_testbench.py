@@ -4,6 +4,8 @@ import pytest
 
 from crossbuck import CrossbuckError, InputError, run_testbench
 
+pytestmark = pytest.mark.usefixtures("sound_hdl")
+
 HEAD = "import cocotb\nfrom crossbuck.testbench import closed_loop\n"
 
 

@@ -8,6 +8,8 @@ import pytest
 
 import crossbuck
 
+pytestmark = pytest.mark.usefixtures("sound_hdl")
+
 
 @pytest.fixture(autouse=True)
 def plain(monkeypatch):

@@ -9,6 +9,8 @@ import pytest
 import crossbuck
 from crossbuck.jobs.verify.shrink import shrink
 
+pytestmark = pytest.mark.usefixtures("sound_hdl")
+
 
 def outcome(result):
     return result.random, [

@@ -7,6 +7,8 @@ from crossbuck.devices.reference import Run, run_twin
 from crossbuck.simulation.compare import compare
 from crossbuck.simulation.results import assess
 
+pytestmark = pytest.mark.usefixtures("sound_hdl")
+
 TICK_S = 1e-4
 
 

@@ -8,6 +8,8 @@ from crossbuck.devices.reference import run_twin
 from crossbuck.devices.scenario import load_scenario
 from crossbuck.simulation.engines.setup import Setup
 
+pytestmark = pytest.mark.usefixtures("sound_hdl")
+
 # These hold the timing, the wait, the call and the first steps of the countdown.
 OPENING_TICKS = 21_000
 

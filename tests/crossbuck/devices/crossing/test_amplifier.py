@@ -3,6 +3,8 @@ import pytest
 import crossbuck
 from tests.twin.bench import train
 
+pytestmark = pytest.mark.usefixtures("sound_hdl")
+
 G94 = {"least_pulse_s": 0.004, "stretch_s": 0.016}
 
 

@@ -8,6 +8,8 @@ from hdl.timebase import TICK_HZ
 from twin.crossing.pump import HOLD_S
 from twin.relay_diagram import ORDINARY
 
+pytestmark = pytest.mark.usefixtures("sound_hdl")
+
 FIXED_TIME = load_scenario(SUITES / "duplex" / "normal-fixed-time.toml").tables["site"]
 FLAGGED = {"dead-channel", "both-dead", "comes-back", "acknowledge"}
 

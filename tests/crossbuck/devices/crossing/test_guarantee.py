@@ -8,6 +8,8 @@ import pytest
 import crossbuck
 from crossbuck.inputs.speedlog import read_speed_log
 
+pytestmark = pytest.mark.usefixtures("sound_hdl")
+
 ONE_TRAP = {"policy": "guarded"}
 FOUR_TRAPS = {"policy": "guarded", "extra_traps_m": [750, 550, 370]}
 BOTH = pytest.mark.parametrize("site", [ONE_TRAP, FOUR_TRAPS], ids=["one-trap", "four-traps"])

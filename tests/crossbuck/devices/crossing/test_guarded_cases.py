@@ -9,6 +9,8 @@ from crossbuck.jobs.plan.sizing import size
 from tests.crossbuck.devices.crossing.test_cases import GUARDED, STEADY, broken, case, run
 from twin.crossing.heads import heads
 
+pytestmark = pytest.mark.usefixtures("sound_hdl")
+
 SOUND = [
     "short-vehicle-opposing-train",
     "display-overstates-setting-back",

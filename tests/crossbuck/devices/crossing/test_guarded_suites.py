@@ -5,6 +5,8 @@ import pytest
 import crossbuck
 from crossbuck.devices.scenario import load_suite
 
+pytestmark = pytest.mark.usefixtures("sound_hdl")
+
 ALARMS = {
     "guarded": {
         "overspeed": ["overspeed"],

@@ -4,6 +4,8 @@ import pytest
 
 import crossbuck
 
+pytestmark = pytest.mark.usefixtures("sound_hdl")
+
 AWAY = [{"at_m": 1000, "to_kmh": 130, "accel_mps2": 0.5}]
 
 
