@@ -148,7 +148,9 @@ class Simulation(dict[str, float]):
         stack.pop()[1]()
         while stack:
             time_s = stack[-1][0]
-            if time_s > self._until_s or (queue and time_s >= queue[0][0]):
+            # The head of the queue has often been cancelled, and `next_s` looks past that.
+            behind = queue and time_s >= queue[0][0] and time_s >= self.next_s()
+            if behind or time_s > self._until_s:
                 self._resume(stack, ticket)
                 return
             if time_s > self.now_s:

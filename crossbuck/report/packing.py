@@ -3,7 +3,8 @@
 from bisect import bisect_left
 from collections.abc import Iterable
 from dataclasses import asdict
-from operator import ne, sub
+from itertools import repeat
+from operator import mul, ne, sub
 from typing import Any
 
 from crossbuck.base.json_form import plain
@@ -28,7 +29,7 @@ def _wave(wave: Wave, end_s: float, focus_s: float, most: int) -> dict[str, Any]
     count = len(wave.times_s)
     first = max(0, min(bisect_left(wave.times_s, focus_s) - most // 2, count - most))
     last = first + most
-    ticks = [0, *(round(time_s * TICK_HZ) for time_s in wave.times_s[first:last])]
+    ticks = [0, *map(round, map(mul, wave.times_s[first:last], repeat(TICK_HZ)))]
     values = [wave.values[first - 1] if first else wave.initial, *wave.values[first:last]]
     toggles = len(values) < 2 or (set(values) == {0, 1} and all(map(ne, values, values[1:])))
     return {
