@@ -11,6 +11,7 @@ from itertools import pairwise
 from math import inf
 
 from twin.crossing.controller import STUCK_S
+from twin.crossing.counting import TRAIN_GAP_S
 from twin.crossing.site import Site, Train
 from twin.stock import Axles
 
@@ -31,6 +32,20 @@ def plain_trains(site: Site, trains: Sequence[Train], margin_m: float) -> Iterat
             if free_s < enters_s and leaves_s < next_s and _is_brisk(site, train):
                 yield train
             free_s = max(free_s, leaves_s)
+
+
+def telling_axles(site: Site, train: Train) -> Axles:
+    """Those of a plain train that the logic must be told of.
+
+    The paper's controller times the first. The others only tell it that this is still the same
+    train, so it needs the last, and enough between to leave no gap of `TRAIN_GAP_S`.
+    """
+    axles_m = train.axles_m
+    if site.policy == "guarded" or site.signals or not axles_m[1:]:
+        return axles_m
+    widest_m = max(behind_m - ahead_m for ahead_m, behind_m in pairwise(axles_m))
+    every = max(int(TRAIN_GAP_S / 2 * train.motion.least_mps / widest_m), 1)
+    return axles_m[:-1:every] + axles_m[-1:]
 
 
 def _is_brisk(site: Site, train: Train) -> bool:

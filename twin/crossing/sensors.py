@@ -10,7 +10,7 @@ from operator import itemgetter
 from typing import Literal
 
 from twin.crossing.amplifier import Channel
-from twin.crossing.brief import plain_trains
+from twin.crossing.brief import plain_trains, telling_axles
 from twin.crossing.counting import INWARD, OUTWARD, passing
 from twin.crossing.heads import heads
 from twin.crossing.site import SIDES, Side, Site, Train
@@ -144,6 +144,7 @@ class Sensors:
     def _book_axles(self, train: Train) -> None:
         """For a plain train. An axle counts at the outer end of a head's near element."""
         actions: list[tuple[float, Action]] = []
+        axles_m = telling_axles(self._site, train)
         for zone in self.zones[train.track]:
             if zone.senses != "wheel":
                 [(enters_s, leaves_s)] = occupancy(self._site, train, zone)
@@ -151,10 +152,9 @@ class Sensors:
                 actions.append((leaves_s, partial(self.move, zone.wire, -1)))
             elif zone.wire.endswith("_near"):
                 inward = zone.side == train.side
-                ends_m = extents(self._site, train.side, train.axles_m, zone)
-                times_s = train.motion.times_at(
-                    [on_m if inward else off_m for on_m, off_m in ends_m]
-                )
+                [(on_m, off_m)] = extents(self._site, train.side, (0.0,), zone)
+                at_m = on_m if inward else off_m
+                times_s = train.motion.times_at([at_m + axle_m for axle_m in axles_m])
                 event = passing(zone.wire.removesuffix("_near"), INWARD if inward else OUTWARD)
                 actions += product(times_s, self._sim.watchers(event))
         self._sim.play(sorted(actions, key=itemgetter(0)))

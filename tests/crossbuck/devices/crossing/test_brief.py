@@ -9,6 +9,7 @@ import crossbuck
 from crossbuck.devices.acceptance import acceptance_suite
 from crossbuck.devices.reference import run_twin
 from tests.crossbuck.devices.crossing.test_random_sites import draw_site
+from twin.crossing.brief import telling_axles
 from twin.crossing.display import INNER
 
 LEFT_OUT = ("_far", "_near", "_axles", "lamp_left", "lamp_right", *INNER)
@@ -70,3 +71,29 @@ def test_on_the_failures_and_odd_trains_of_an_acceptance_suite():
 )
 def test_only_a_train_that_cannot_look_like_a_stuck_head_is_told_by_the_axle(policy, train, saved):
     assert pulses_saved(one_train(policy, **train)) == saved
+
+
+@pytest.mark.parametrize("policy", ["fixed-time", "fixed-distance"])
+@pytest.mark.parametrize("speed_kmh", [5, 12, 40, 130])
+@pytest.mark.parametrize("gap_s", [19, 23])
+def test_the_papers_controller_needs_only_some_axles_of_a_long_train(policy, speed_kmh, gap_s):
+    """A wheel that follows the last axle is the same train's for 20 s."""
+    axles_m = [15.0 * car + axle_m for car in range(40) for axle_m in (2, 11)]
+    device = one_train(policy, {"approach_m": 100}, axles_m=axles_m, speed_kmh=speed_kmh)
+    assert pulses_saved(device) == 1
+    assert speed_kmh < 12 or len(telling_axles(device.site, device.trains[0])) < 30
+
+    straggler = [*axles_m, axles_m[-1] + gap_s * speed_kmh / 3.6]
+    pulses_saved(one_train(policy, {"approach_m": 100}, axles_m=straggler, speed_kmh=speed_kmh))
+
+
+@pytest.mark.parametrize("policy", ["fixed-time", "fixed-distance"])
+@pytest.mark.parametrize("gap_s", [19.9, 20.2])
+def test_the_gap_to_the_next_train_counts_from_the_last_axle(policy, gap_s):
+    axles_m = [15.0 * car + axle_m for car in range(10) for axle_m in (2, 11)]
+    next_s = 100 + (axles_m[-1] - axles_m[0] + 3) / 25 + gap_s  # past the inner head
+    trains = [{"axles_m": axles_m, "speed_kmh": 90, "at_s": at_s} for at_s in (100, next_s)]
+    site = {"policy": policy, "approach_m": 100, "warning_s": 3, "min_warning_s": 2}
+    device = crossbuck.load_scenario({"site": site, "train": trains}).device
+    assert pulses_saved(device) == 1
+    assert len(run_twin(device.brief).trace["t1_axc"].changes()) == (4 if gap_s > 20 else 2)
