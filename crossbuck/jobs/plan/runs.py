@@ -45,6 +45,7 @@ def lead_s(scenario: Table) -> float:
     while not sim["warning"] and sim.now_s < arrival_s:
         sim.run_until(sim.now_s + _STRIDE_S)
     if sim["warning"]:
-        return arrival_s - sim.trace["warning"].times_s[-1]
+        *_, (start_s, _) = sim.trace["warning"].spans()  # It may have been on from the start.
+        return arrival_s - start_s
     late_s = passage(scenario).warning_s
     return -inf if late_s is None else late_s

@@ -60,6 +60,8 @@ class Study:
         notes: list[str] = []
         if crossing.faults or any(not press.is_request for press in crossing.presses):
             notes.append("The plan is for a site in good order: faults and actions are left out")
+        if tables.get("relay"):
+            notes.append("The plan takes each relay's usual times: [[relay]] is left out")
         if site.relays:
             other = "the paper's policies" if site.policy == "guarded" else "guarded"
             notes.append(f"The file's relays do not fit {other}, so Crossbuck's are used there")

@@ -1,6 +1,7 @@
 import json
 from dataclasses import replace
 from math import sqrt
+from pathlib import Path
 from statistics import fmean
 
 import pytest
@@ -9,7 +10,7 @@ from typer.testing import CliRunner
 import crossbuck
 from crossbuck.cli import app
 from crossbuck.jobs.plan.placement import place
-from crossbuck.jobs.plan.runs import lead_s
+from crossbuck.jobs.plan.runs import lead_s, passage
 from crossbuck.jobs.plan.steady import call_distance_m
 from crossbuck.jobs.plan.study import Study
 
@@ -168,3 +169,17 @@ def test_bad_options_write_nothing(tmp_path, monkeypatch, options, message):
     with pytest.raises(crossbuck.InputError, match=message):
         crossbuck.plan(file, **options)
     assert list(tmp_path.iterdir()) == [file] and file.read_text() == SHORT
+
+
+def test_a_warning_that_is_on_from_the_start_counts_from_there():
+    """These relays warn from the track circuit, on which a slow train stands at time 0."""
+    site = {"approach_m": 600, "line_speed_kmh": 80, "warning_s": 25}
+    site["relays"] = str(Path(__file__).parents[3] / "examples/own/stick.relays")
+    tables = {"site": site, "train": [{"stock": "railcar", "speed_kmh": 5}]}
+    assert lead_s(tables) == passage(tables).warning_s > 400
+
+
+def test_relay_times_are_said_to_be_left_out():
+    site = {"approach_m": 100, "line_speed_kmh": 30, "warning_s": 3, "min_warning_s": 2}
+    result = crossbuck.plan({"site": site, "relay": [{"name": "R1", "drop_s": 2}]})
+    assert any("[[relay]]" in note for note in result.notes)
