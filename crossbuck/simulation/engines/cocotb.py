@@ -3,6 +3,7 @@
 import logging
 import os
 import pickle
+import re
 import shutil
 import sys
 import tempfile
@@ -30,6 +31,9 @@ NO_VERILATOR = "cocotb has no library for Verilator here"
 _NEVER = ("WAVES", "GUI")
 _SELECTING = ("COCOTB_TEST_FILTER", "COCOTB_TESTCASE")
 _USERS_PREFIXES = ("COCOTB_", "GPI_", "PYGPI_", "SIM_CMD_")
+
+# What Icarus logs for `$fatal`, `$error` or a failed assertion, and `$stop`.
+_ICARUS_FAILS = re.compile(r"^(FATAL|ERROR): [\w.-]+:\d+:|^\*\* VVP Stop", re.MULTILINE)
 
 # Making only the bench's ports visible leaves Verilator free to optimise the core.
 _PUBLIC = f'`verilator_config\npublic_flat_rw -module "{BENCH_MODULE}" -var "*"\n'
@@ -75,6 +79,8 @@ class CocotbModel:
                 if log.exists() and (cause := _stopped(log.read_text(errors="replace"))):
                     raise Stopped(f"{cause} (see {log})") from None
                 raise
+            if self.simulator == "icarus" and _ICARUS_FAILS.search(log.read_text(errors="replace")):
+                raise Stopped(f"{stopped('Verilog $stop')} (see {log})")  # It has run on.
             outcome: list[Run] | CrossbuckError = pickle.loads((folder / RUN_FILE).read_bytes())
         if isinstance(outcome, CrossbuckError):
             raise outcome
@@ -138,6 +144,8 @@ def drives_verilator() -> bool:
 
 def _stopped(log: str) -> CrossbuckError | None:
     """Verilator logs a `$finish` at cocotb's own ending too, and Icarus may log none at all."""
+    if _ICARUS_FAILS.search(log):
+        return stopped("Verilog $stop")
     early = "simulation ended prematurely" in log
     return stopped(log.replace("Verilog $finish", "") + "Verilog $finish" * early)
 

@@ -144,6 +144,22 @@ def test_icarus_is_kept_out_of_a_loop_and_reports_a_finish(cli, short, core, nee
     assert "$finish" in ran.err
 
 
+@pytest.mark.parametrize("task", ["$fatal", "$error", "$stop"])
+def test_icarus_fails_logic_that_says_it_has_failed(task, cli, short, core, need):
+    need("iverilog")
+    logic = f"assign led1 = leds[0]; always @(posedge t1_a1_outer_far) {task};"
+    ran = cli("verify", short, "--rtl", with_led1(core, logic), "--simulator", "icarus")
+    assert ran.status == 1, ran.err
+    assert "short: the gateware stopped the simulation: it ran $stop, $error or $fatal" in ran.err
+
+
+def test_icarus_takes_no_display_for_a_failure(cli, short, core, need):
+    need("iverilog")
+    logic = 'assign led1 = leds[0]; initial $display("ERROR: none");'
+    ran = cli("verify", short, "--rtl", with_led1(core, logic), "--simulator", "icarus")
+    assert ran.status == 0, ran.err
+
+
 def test_what_cannot_be_synthesised_is_bad_input(cli, short, core):
     ran = cli("verify", short, "--rtl", with_led1(core, STOPPING), "--level", "netlist", *NATIVE)
     assert ran.status == 2
