@@ -1,6 +1,7 @@
 // Clocks a Verilated bench until an output changes. Both the native engine and cocotb's use it.
 
 #include <cstdint>
+#include <cstdlib>
 #include <cstring>
 
 #include "Vtop.h"
@@ -28,6 +29,15 @@ struct Clocking {
     Vtop& top;
     unsigned char last_lap[sizeof(Vtop__Syms)], marked[sizeof(Vtop__Syms)];
     uint64_t now_us = 0;  // for `$time`; logic that can read it never skips
+
+    // Verilator takes a seed of 0, as in `$random(seed)`, from the C library's generator.
+    explicit Clocking(Vtop& model) : top{model} {
+#ifdef _WIN32
+        std::srand(1);
+#else
+        srand48(1);
+#endif
+    }
 
     // Returns the ticks run, and whether the last of them changed an output.
     uint64_t clock(uint64_t ticks, bool plain, bool& changed) {

@@ -5,8 +5,9 @@
 // changed. To the main program that is one event of a model with delays in it. A testbench that
 // leaves `stride` at 0 drives the clock as usual, and sees every edge.
 //
-// A stride of `POWER_ON` puts the model back as it was made, for another scenario. It then sleeps
-// until the next stride, so that the first inputs which it sees are that scenario's.
+// A stride of `POWER_ON` puts the model back as it was made, for another scenario, and starts it
+// with every input low. It then sleeps until the next stride, so that the next inputs which it sees
+// are that scenario's.
 
 #include "clocking.h"
 
@@ -28,6 +29,7 @@ class Striding : public Vtop {
         asleep = stride == POWER_ON;
         if (asleep) {
             std::memcpy(static_cast<void*>(rootp->vlSymsp), as_made, sizeof as_made);
+            Vtop::eval_step();
             strode = 1;
         } else {
             strode = clocking.run(stride, true);

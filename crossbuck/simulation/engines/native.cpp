@@ -7,6 +7,7 @@
 #include <cstring>
 #include <stdexcept>
 #include <string>
+#include <utility>
 
 #include "clocking.h"
 #include "ports.h"
@@ -18,6 +19,8 @@ struct Bench {
     Vtop top{&context, ""};
     Clocking clocking{top};
     std::string failure;
+    int idle_cycles = 0;
+    bool started = false;
 };
 
 thread_local Bench* running = nullptr;
@@ -33,7 +36,7 @@ extern "C" {
 
 Bench* bench_open(int idle_cycles) {
     auto* bench = new Bench;
-    bench->top.idle_cycles = idle_cycles;
+    bench->idle_cycles = idle_cycles;
     bench->context.randSeed(1);  // `$random` starts afresh, and as it does under cocotb.
     return bench;
 }
@@ -56,8 +59,11 @@ uint64_t bench_run(Bench* bench, const unsigned char* inputs, uint64_t ticks, bo
                    unsigned char* outputs) {
     Verilated::threadContextp(&bench->context);
     running = bench;
-    set_inputs(bench->top, inputs);
     try {
+        // It starts with every input low, so that an asynchronous reset has a first edge.
+        if (!std::exchange(bench->started, true)) bench->top.eval();
+        bench->top.idle_cycles = bench->idle_cycles;
+        set_inputs(bench->top, inputs);
         const uint64_t ran = bench->clocking.run(ticks, skip_idle);
         std::memcpy(outputs, &bench->top.outputs, OUTPUT_BYTES);
         return ran;

@@ -27,8 +27,10 @@ def test_scenarios_that_share_a_simulator_each_start_from_power_on():
     [
         "reg fell = 0; always @(negedge tick) fell <= 1; assign led1 = fell;",
         "reg q = 0; always @(posedge clk) if ($time % 7000 == 50) q <= $random; assign led1 = q;",
+        "integer seed = 5; reg q = 0; assign led1 = q;"
+        "always @(posedge clk) if ($time % 7000 == 50) q <= $random(seed);",
     ],
-    ids=["no-reset", "time-and-random"],
+    ids=["no-reset", "time-and-random", "seeded-random"],
 )
 def test_a_users_logic_gives_one_trace_whatever_ran_before_and_on_either_engine(logic, short):
     core = crossbuck.export(short, out="mine.v")
@@ -40,3 +42,17 @@ def test_a_users_logic_gives_one_trace_whatever_ran_before_and_on_either_engine(
     runs = cocotb.run_all(jobs) if cocotb.strides else [cocotb.run(*job) for job in jobs[:2]] * 2
     assert [each.trace for each in runs] == [native.run(*job).trace for job in jobs]
     assert runs[0].trace["led1"] != runs[1].trace["led1"]
+
+
+@pytest.mark.parametrize("engine", ["native", "cocotb"])
+def test_an_asynchronous_reset_sees_its_first_edge(engine, short):
+    """The reset holds this register's clock still, so only the edge can set it."""
+    logic = """
+        reg half, sound;
+        always @(posedge clk or posedge rst) half <= rst ? 0 : !half;
+        always @(posedge half or posedge rst) if (rst) sound <= 1; else if (feed_b) sound <= 0;
+        assign led1 = leds[0] & sound;
+    """
+    core = crossbuck.export(short, out="mine.v")
+    core.write_text(core.read_text().replace("assign led1 = leds[0];", logic))
+    assert crossbuck.verify(short, short, rtl=core, engine=engine, jobs=1)
