@@ -3,6 +3,7 @@
 from bisect import bisect_left, bisect_right
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from itertools import chain, groupby, pairwise
 from math import copysign, inf, sqrt
 
@@ -159,7 +160,7 @@ class Motion:
         times_s = self.times_at(chain.from_iterable(stretches_m))
         return list(zip(times_s[::2], times_s[1::2], strict=True))
 
-    @property
+    @cached_property
     def only_goes_on(self) -> bool:
         return len(self._legs) == 1 and self.pieces[-1].heading == 1
 
@@ -176,7 +177,7 @@ class Motion:
             for at_m in places_m
         ]
 
-    @property
+    @cached_property
     def least_mps(self) -> float:
         ends_mps = (piece.speed_at(later.start_s) for piece, later in pairwise(self.pieces))
         return min([*(piece.speed_mps for piece in self.pieces), *ends_mps])

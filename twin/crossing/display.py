@@ -105,7 +105,8 @@ class Display:
     powered while either feed is on and `rst` is off. All outputs are dark before time 0.
 
     Every step lasts `step_s`, unless `rc` gives the timing parts, which then decide alone.
-    If `brief`, the 555 stops after the countdown, when it can change no LED any more.
+    If `brief`, the 555 stops after the countdown, when it can change no LED any more, and the
+    chips' inner wires are not shown.
     """
 
     def __init__(
@@ -120,6 +121,7 @@ class Display:
         self._swing: int | None = None  # None without power
         self._sim = sim
         self._brief = brief
+        self._unshown = frozenset(INNER if brief else ())
         self._comparator = Timer(sim, self._trip_comparator, endless=True)
         for name in (*LEDS, "arrow_a", "arrow_b", *INNER):
             sim.wire(name)
@@ -159,4 +161,5 @@ class Display:
 
     def _show(self, changes: Mapping[str, float]) -> None:
         for wire, level in changes.items():
-            self._sim.set(wire, level)
+            if wire not in self._unshown:
+                self._sim.set(wire, level)

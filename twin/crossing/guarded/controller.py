@@ -89,7 +89,8 @@ class GuardedController:
         first = entering and not self._inbound and not self._occupied(side)
         if self._site.setting_back_mps:
             self._check_setting_back(side, head, direction)
-        self._counts.count(place, direction if side == "a" else -direction)
+        counts = self._counts
+        counts.count(place, direction if side == "a" else -direction)
         if direction == INWARD:
             self._inbound.add(side)
         elif head == SIGNAL:  # What comes from the road has not seen the signal at all.
@@ -109,15 +110,18 @@ class GuardedController:
             elif head[0].isdigit():
                 follower.axle_inward(int(head[0]) - 1, inner=head.endswith("inner"))
         # Most axles are in the middle of a train, and change nothing that a decision rests on.
-        special = self._counts.stuck or self.signals or self._sim[self._reset]
-        if special or not self._counts.occupied or self._outlook() != self._decided_on:
+        special = counts.stuck or self.signals or self._sim[self._reset]
+        if special or not counts.occupied or self._outlook() != self._decided_on:
             self._decide()
 
     def _outlook(self) -> object:
-        empty = tuple(map(self._counts.occupied.isdisjoint, self._stretches))
-        follower = self._followed[1] if self._followed else None
-        following = follower and (follower, follower.following, follower.first_transit_s)
-        return empty, len(self._inbound), following, self._counts.cause
+        counts, follower = self._counts, self._followed and self._followed[1]
+        outlook: list[object] = [len(self._inbound), counts.cause]
+        for stretch in self._stretches:
+            outlook.append(counts.occupied.isdisjoint(stretch))
+        if follower:
+            outlook += follower, follower.following, follower.first_transit_s
+        return outlook
 
     def _check_setting_back(self, side: Side, head: str, direction: int) -> None:
         """Time a returning train's leading axle from the release head to the road head."""

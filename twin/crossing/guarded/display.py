@@ -30,7 +30,9 @@ class GuardedDisplay:
 
     def refresh(self) -> None:
         sim, step_s = self._sim, self._site.step_s
-        showing = {side for controller in self.controllers for side in controller.showing}
+        showing: set[str] = set()
+        for controller in self.controllers:
+            showing |= controller.showing
         if not (showing or self._lit):
             return
         lit = 0

@@ -2,8 +2,8 @@
 
 from collections import deque
 from collections.abc import Callable
-from dataclasses import dataclass
 from math import inf
+from typing import NamedTuple
 
 from twin.crossing import reach
 from twin.crossing.controller import SLOWEST_MPS
@@ -29,8 +29,7 @@ def most_axles_in_trap(site: Site) -> int:
     return int(site.head_spacing_m / LEAST_AXLE_PITCH_M + 1e-9) + 1
 
 
-@dataclass(frozen=True)
-class _WorstCase:
+class _WorstCase(NamedTuple):
     """A train that has accelerated all it may since `since_s`, when it had run `run_m`."""
 
     site: Site
@@ -67,6 +66,7 @@ class Follower:
         self._moved = moved
         self._complain = complain
         self._call_ahead_s, self._hold_ahead_s = reach.call_ahead_s(site), reach.hold_ahead_s(site)
+        self._most_in_trap = most_axles_in_trap(site)
         self.following = True
         self._trap = 0
         self._placed = False
@@ -122,7 +122,7 @@ class Follower:
             self._entries_s.clear()
         if trap != self._trap:
             return
-        if len(self._entries_s) == (0 if inner else most_axles_in_trap(site)):
+        if len(self._entries_s) == (0 if inner else self._most_in_trap):
             self.give_up()
         elif inner:
             self._measure(sim.now_s - self._entries_s.popleft())
@@ -132,10 +132,11 @@ class Follower:
             self._time_oldest()
 
     def _time_oldest(self) -> None:
-        self._overdue.stop()
         if self._entries_s:
             due_s = self._entries_s[0] + self._site.head_spacing_m / SLOWEST_MPS
             self._overdue.start(due_s - self._sim.now_s)
+        else:
+            self._overdue.stop()
 
     def _lose(self) -> None:
         self.give_up()

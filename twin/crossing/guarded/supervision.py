@@ -49,6 +49,10 @@ class Supervision:
             for section, (first, second) in enumerate(pairwise(heads))
             if {first[-5:], second[-5:]} == {"outer", "inner"} and first[:-5] == second[:-5]
         }
+        self._most = {
+            section: MOST_BETWEEN_HEADS if section in self._traps else MOST_AXLES
+            for section in range(len(self.axles))
+        }
         self._elements = [elements(head) for head in heads]
         self._counts_lost = self._sweep_owed = False
         self._max_standing_s = site.max_standing_s
@@ -81,19 +85,20 @@ class Supervision:
         if not self._noted:
             self._noted = set(self.occupied)
             self._standing.start(self._max_standing_s)
-        if not (self.occupied and self.occupied <= self._traps):
-            self._stray.stop()
-        elif not self._stray.running:
+        only_in_traps = self.occupied <= self._traps and self.occupied
+        if only_in_traps and not self._stray.running:
             self._stray.start(STRAY_S)
+        elif self._stray.running and not only_in_traps:
+            self._stray.stop()
 
     def _add(self, section: int, change: int, head: int) -> None:
         """A count that could not be so is left out. Its opposite at the same instant undoes it."""
-        if not 0 <= section < len(self.axles):
+        if section not in self._most:
             return
         if self._impossible and self._impossible.pop((section, -change), None) is not None:
             return
         axles = self.axles[section] + change
-        if not 0 <= axles <= (MOST_BETWEEN_HEADS if section in self._traps else MOST_AXLES):
+        if not 0 <= axles <= self._most[section]:
             self._impossible[section, change] = not {section, section + 1} <= self._heard | {head}
             self._sim.at(self._sim.now_s, self._lose_count)
             return
