@@ -11,8 +11,9 @@ from itertools import pairwise
 from math import inf
 
 from twin.crossing.controller import STUCK_S
-from twin.crossing.counting import TRAIN_GAP_S
-from twin.crossing.site import Site, Train
+from twin.crossing.counting import MOST_AXLES, TRAIN_GAP_S
+from twin.crossing.heads import ROAD, heads
+from twin.crossing.site import ROAD_HEAD_M, SIDES, Site, Train
 from twin.stock import Axles
 
 _HEAD = 1.5  # the length of a head, in elements
@@ -34,18 +35,32 @@ def plain_trains(site: Site, trains: Sequence[Train], margin_m: float) -> Iterat
             free_s = max(free_s, leaves_s)
 
 
-def telling_axles(site: Site, train: Train) -> Axles:
-    """Those of a plain train that the logic must be told of.
+def counted_axles(site: Site, train: Train) -> Axles:
+    """Those of a plain train that must be counted: the first, the last, and enough between.
 
-    The paper's controller times the first. The others only tell it that this is still the same
-    train, so it needs the last, and enough between to leave no gap of `TRAIN_GAP_S`.
+    The rest are only timed, by a controller that times every axle.
     """
-    axles_m = train.axles_m
-    if site.policy == "guarded" or site.signals or not axles_m[1:]:
-        return axles_m
-    widest_m = max(behind_m - ahead_m for ahead_m, behind_m in pairwise(axles_m))
-    every = max(int(TRAIN_GAP_S / 2 * train.motion.least_mps / widest_m), 1)
-    return axles_m[:-1:every] + axles_m[-1:]
+    axles_m, unseen_m = train.axles_m, _unseen_gap_m(site, train)
+    kept_m = [axles_m[0]]
+    for axle_m, next_m in pairwise([*axles_m[1:], inf]):
+        if next_m - kept_m[-1] >= unseen_m:
+            kept_m.append(axle_m)
+    return tuple(kept_m)
+
+
+def _unseen_gap_m(site: Site, train: Train) -> float:
+    """The logic cannot tell a gap shorter than this from one that has axles in it."""
+    if site.signals:
+        return 0
+    if site.policy != "guarded":  # It must not look like the gap between two trains.
+        return TRAIN_GAP_S / 2 * train.motion.least_mps
+    [(enters_s, leaves_s)] = train.stays(site)
+    if leaves_s - enters_s >= site.max_standing_s or len(train.axles_m) > MOST_AXLES:
+        return 0
+    # It must not leave the road's section empty, or the one on either side of that.
+    places_m = (m for side in SIDES for h, m in heads(site, train.track, side).items() if h != ROAD)
+    shortest_m = min(site.road_width_m + 2 * ROAD_HEAD_M, min(places_m) - ROAD_HEAD_M)
+    return shortest_m - 2 * _HEAD * site.sensor_m - _SPARE_M
 
 
 def _is_brisk(site: Site, train: Train) -> bool:

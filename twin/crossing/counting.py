@@ -22,6 +22,11 @@ def passing(head: str, direction: int) -> str:
     return f"{head}_{'inward' if direction == INWARD else 'outward'}"
 
 
+def uncounted(head: str) -> str:
+    """The event by which a brief run tells of an axle that comes in and need not be counted."""
+    return f"{head}_uncounted"
+
+
 def on_axle(sim: Simulation, head: str, listener: Callable[[int], None]) -> None:
     """Call `listener` with the direction of each axle that passes a head.
 

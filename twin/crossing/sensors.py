@@ -10,8 +10,8 @@ from operator import itemgetter
 from typing import Literal
 
 from twin.crossing.amplifier import Channel
-from twin.crossing.brief import plain_trains, telling_axles
-from twin.crossing.counting import INWARD, OUTWARD, passing
+from twin.crossing.brief import counted_axles, plain_trains
+from twin.crossing.counting import INWARD, OUTWARD, passing, uncounted
 from twin.crossing.heads import heads
 from twin.crossing.site import SIDES, Side, Site, Train
 from twin.simulation import Action, Simulation
@@ -144,7 +144,8 @@ class Sensors:
     def _book_axles(self, train: Train) -> None:
         """For a plain train. An axle counts at the outer end of a head's near element."""
         actions: list[tuple[float, Action]] = []
-        axles_m = telling_axles(self._site, train)
+        counted_m = counted_axles(self._site, train)
+        others_m = sorted(set(train.axles_m).difference(counted_m))
         for zone in self.zones[train.track]:
             if zone.senses != "wheel":
                 [(enters_s, leaves_s)] = occupancy(self._site, train, zone)
@@ -154,9 +155,12 @@ class Sensors:
                 inward = zone.side == train.side
                 [(on_m, off_m)] = extents(self._site, train.side, (0.0,), zone)
                 at_m = on_m if inward else off_m
-                times_s = train.motion.times_at([at_m + axle_m for axle_m in axles_m])
-                event = passing(zone.wire.removesuffix("_near"), INWARD if inward else OUTWARD)
-                actions += product(times_s, self._sim.watchers(event))
+                head = zone.wire.removesuffix("_near")
+                told = [(passing(head, INWARD if inward else OUTWARD), counted_m)]
+                for event, axles_m in [*told, (uncounted(head), others_m)] if inward else told:
+                    if watchers := self._sim.watchers(event):
+                        times_s = train.motion.times_at([at_m + axle_m for axle_m in axles_m])
+                        actions += product(times_s, watchers)
         self._sim.play(sorted(actions, key=itemgetter(0)))
 
     def _move_last(self, wire: str) -> None:

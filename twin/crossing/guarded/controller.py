@@ -3,7 +3,7 @@
 from functools import cache, partial
 from math import inf
 
-from twin.crossing.counting import INWARD, on_axle
+from twin.crossing.counting import INWARD, on_axle, uncounted
 from twin.crossing.guarded.follower import QUICKEST_SHARE, Follower
 from twin.crossing.guarded.signal import GuardedSignal
 from twin.crossing.guarded.supervision import Cause, Supervision
@@ -68,6 +68,8 @@ class GuardedController:
             for head in self._heads[side]:
                 name = f"{track}_{side}{head}"
                 on_axle(sim, name, partial(self._axle, side, head, self._chain.index(name)))
+                if head[0].isdigit():
+                    sim.watch([uncounted(name)], partial(self._time, side, head))
         sim.watch(["rst"], self._restart)
         sim.watch([self._reset], self._decide)
 
@@ -113,6 +115,12 @@ class GuardedController:
         special = counts.stuck or self.signals or self._sim[self._reset]
         if special or not counts.occupied or self._outlook() != self._decided_on:
             self._decide()
+
+    def _time(self, side: Side, head: str) -> None:
+        if self._followed and self._followed[0] == side:
+            self._followed[1].axle_inward(int(head[0]) - 1, inner=head.endswith("inner"))
+            if self._outlook() != self._decided_on:
+                self._decide()
 
     def _outlook(self) -> object:
         counts, follower = self._counts, self._followed and self._followed[1]

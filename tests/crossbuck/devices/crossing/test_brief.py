@@ -9,7 +9,7 @@ import crossbuck
 from crossbuck.devices.acceptance import acceptance_suite
 from crossbuck.devices.reference import run_twin
 from tests.crossbuck.devices.crossing.test_random_sites import draw_site
-from twin.crossing.brief import telling_axles
+from twin.crossing.brief import counted_axles
 from twin.crossing.display import INNER
 
 LEFT_OUT = ("_far", "_near", "_axles", "lamp_left", "lamp_right", *INNER)
@@ -81,7 +81,7 @@ def test_the_papers_controller_needs_only_some_axles_of_a_long_train(policy, spe
     axles_m = [15.0 * car + axle_m for car in range(40) for axle_m in (2, 11)]
     device = one_train(policy, {"approach_m": 100}, axles_m=axles_m, speed_kmh=speed_kmh)
     assert pulses_saved(device) == 1
-    assert speed_kmh < 12 or len(telling_axles(device.site, device.trains[0])) < 30
+    assert speed_kmh < 12 or len(counted_axles(device.site, device.trains[0])) < 30
 
     straggler = [*axles_m, axles_m[-1] + gap_s * speed_kmh / 3.6]
     pulses_saved(one_train(policy, {"approach_m": 100}, axles_m=straggler, speed_kmh=speed_kmh))
@@ -97,3 +97,19 @@ def test_the_gap_to_the_next_train_counts_from_the_last_axle(policy, gap_s):
     device = crossbuck.load_scenario({"site": site, "train": trains}).device
     assert pulses_saved(device) == 1
     assert len(run_twin(device.brief).trace["t1_axc"].changes()) == (4 if gap_s > 20 else 2)
+
+
+@pytest.mark.parametrize(
+    ("site", "train", "counted"),
+    [
+        ({}, {}, 21),
+        ({"setting_back_kmh": 2}, {}, 42),  # Its release head stands close to the road.
+        ({"max_standing_s": 60}, {"speed_kmh": 30}, 80),  # It stays long enough to be a stray.
+    ],
+    ids=["plain", "short-section", "overstays"],
+)
+def test_guarded_counts_the_axles_that_keep_its_sections_occupied(site, train, counted):
+    axles_m = [20.0 * car + axle_m for car in range(20) for axle_m in (2, 4.1, 15.9, 18)]
+    device = one_train("guarded", site, axles_m=axles_m, **train)
+    assert pulses_saved(device) == 1
+    assert len(counted_axles(device.site, device.trains[0])) == counted
