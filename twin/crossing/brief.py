@@ -1,4 +1,4 @@
-"""Which trains a brief run may tell of by the axle, in place of the four edges of each wheel.
+"""What a brief run may tell of by the axle, in place of the four edges of each wheel.
 
 The logic takes two things from a head's elements: that an axle has passed, and that the head has
 been covered for `STUCK_S`. Where the second cannot happen, the first is all that it needs.
