@@ -35,7 +35,7 @@ def _wave(wave: Wave, end_s: float, focus_s: float, most: int) -> dict[str, Any]
     return {
         "initial": values[0] + 0,  # not a bool
         "steps": list(map(sub, ticks[1:], ticks)),
-        "values": None if toggles else [round(value + 0, 4) for value in values[1:]],
+        "values": None if toggles else [plain(value + 0) for value in values[1:]],
         "from_s": wave.times_s[first - 1] if first else 0,
         "to_s": wave.times_s[last] if last < count else end_s,
     }

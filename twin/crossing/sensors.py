@@ -145,7 +145,7 @@ class Sensors:
         """For a plain train. An axle counts at the outer end of a head's near element."""
         actions: list[tuple[float, Action]] = []
         counted_m = counted_axles(self._site, train)
-        others_m = sorted(set(train.axles_m).difference(counted_m))
+        others_m = tuple(sorted(set(train.axles_m).difference(counted_m)))
         for zone in self.zones[train.track]:
             if zone.senses != "wheel":
                 [(enters_s, leaves_s)] = occupancy(self._site, train, zone)
@@ -156,8 +156,10 @@ class Sensors:
                 [(on_m, off_m)] = extents(self._site, train.side, (0.0,), zone)
                 at_m = on_m if inward else off_m
                 head = zone.wire.removesuffix("_near")
-                told = [(passing(head, INWARD if inward else OUTWARD), counted_m)]
-                for event, axles_m in [*told, (uncounted(head), others_m)] if inward else told:
+                told = {passing(head, INWARD if inward else OUTWARD): counted_m}
+                if inward:
+                    told[uncounted(head)] = others_m
+                for event, axles_m in told.items():
                     if watchers := self._sim.watchers(event):
                         times_s = train.motion.times_at([at_m + axle_m for axle_m in axles_m])
                         actions += product(times_s, watchers)

@@ -13,9 +13,9 @@ constexpr uint64_t LAP_TICKS = 256;
 constexpr uint64_t CYCLE_US = 100;
 
 // `eval` also starts the model, takes a lock to free dead class objects, and flushes the messages
-// of other threads, which for a small core is a good part of its time. Once plain logic has started, it
-// needs only the function within. That is not Verilator's public interface, so `eval` stands in if
-// a later release has no such function.
+// of other threads, which for a small core is a good part of its time. Both engines start the
+// model before they clock it, and plain logic then needs only the function within. That is not
+// Verilator's public interface, so `eval` stands in if a later release has no such function.
 template <class Model>
 auto evaluate_plain(Model& top, int) -> decltype(Vtop___024root___eval(top.rootp)) {
     Vtop___024root___eval(top.rootp);
@@ -45,7 +45,7 @@ struct Clocking {
         for (uint64_t ran = 1; ran <= ticks; ++ran) {
             for (int cycle = 0; cycle <= top.idle_cycles; ++cycle) {
                 top.clk = 0;
-                plain && ran > 1 ? evaluate_plain(top, 0) : top.eval();
+                plain ? evaluate_plain(top, 0) : top.eval();
                 now_us += CYCLE_US / 2;
                 top.clk = 1;
                 plain ? evaluate_plain(top, 0) : top.eval();

@@ -85,11 +85,10 @@ class Supervision:
         if not self._noted:
             self._noted = set(self.occupied)
             self._standing.start(self._max_standing_s)
-        only_in_traps = self.occupied <= self._traps and self.occupied
-        if only_in_traps and not self._stray.running:
-            self._stray.start(STRAY_S)
-        elif self._stray.running and not only_in_traps:
+        if not (self.occupied and self.occupied <= self._traps):
             self._stray.stop()
+        elif not self._stray.running:
+            self._stray.start(STRAY_S)
 
     def _add(self, section: int, change: int, head: int) -> None:
         """A count that could not be so is left out. Its opposite at the same instant undoes it."""
